@@ -1,0 +1,96 @@
+// Package limits holds every bound on a queue, a table or a wait. docs/limits.md has the same
+// list for users, and a test keeps the two alike.
+package limits
+
+import "time"
+
+// Connections and their output.
+const (
+	Connections = 2048
+	// A client with more than ClientCongestedBytes waiting slows the TCP senders that feed it.
+	ClientCongestedBytes = 128 << 10
+	ClientBacklogBytes   = 4 << 20
+	// Past AllClientsBacklogBytes, a client is dropped at twice ClientCongestedBytes already.
+	AllClientsBacklogBytes = 64 << 20
+	// ClientPatience is how long a client that reads nothing slows senders, and
+	// ProvenClientPatience the same for one that has shown that it reads in bursts.
+	ClientPatience       = 750 * time.Millisecond
+	ProvenClientPatience = 5 * time.Second
+	ClientStuck          = 15 * time.Second
+	// SlowestPace is the most that a congested client holds a sender back for each frame or
+	// message: a little less than a frame takes on an LCC bus.
+	SlowestPace  = 800 * time.Microsecond
+	PeerVanished = 25 * time.Second
+	LongestDial  = 10 * time.Second
+	RedialMax    = 5 * time.Second
+)
+
+// The queue toward a CAN or serial port, in frames.
+const (
+	// BusWindow is how many frames are with the kernel, where nothing can overtake them.
+	BusWindow = 6
+	// Past BusReadAhead, the TCP senders with more than BusFairShare in the queue are paused.
+	BusReadAhead = 8192
+	BusFairShare = 16
+	// Other buses cannot be paused. Past BusOverload they lose all but events, and past
+	// BusEventOverload also the events of sources with more than BusFairShare waiting.
+	BusOverload      = 4096
+	BusEventOverload = 8192
+	BusQueue         = 65536
+	// BusSilence without a frame in either direction is a stall. While others' frames arrive, ours
+	// may only be losing arbitration, so they get BusStarvation.
+	BusSilence    = 500 * time.Millisecond
+	BusStarvation = 10 * time.Second
+	BusStale      = 3 * time.Second
+)
+
+// Nodes and aliases.
+const (
+	NodesPerLink = 16384
+	Nodes        = 65536
+	// Past AliasesInUse on a segment, the least recently used proxy alias is released, so that a
+	// node that starts there still finds a free one. The gateway always keeps ProxyAliasesKept.
+	AliasesInUse      = 3072
+	ProxyAliasesKept  = 512
+	AliasStock        = 4
+	Reservations      = 512
+	ReservationTries  = 16
+	AwaitingAlias     = 8192
+	ConsumedEvents    = 65536
+	UnidentifiedHold  = 32768
+	UnidentifiedShare = 16
+	// Answer is how long the gateway waits for a node that it has asked.
+	Answer         = 3 * time.Second
+	Lookups        = 2048
+	LookupsPerLink = 512
+	LookupBytes    = 2 << 20
+	LookupShare    = 8
+	LoopProbes     = 4096
+)
+
+// Messages.
+const (
+	PartialMessages          = 4096
+	PartialMessagesPerSource = 256
+	FragmentGap              = 3 * time.Second
+	CANMessageBytes          = 1024
+	TCPMessageBytes          = 128 << 10
+	TCPPartialMessages       = 64
+)
+
+// What the gateway shows.
+const (
+	NameRequestGap = 50 * time.Millisecond
+	NameTries      = 4
+	// Watching is how long names are still fetched after the last look at the page or the API.
+	Watching        = 10 * time.Second
+	Incidents       = 32
+	IncidentShown   = 10 * time.Minute
+	HTTPConnections = 256
+	Viewers         = 32
+	MonitorRecords  = 8192
+	LogQueue        = 1024
+	// LogBurst lines of one kind are logged in each LogWindow; the rest are counted.
+	LogBurst  = 20
+	LogWindow = time.Minute
+)

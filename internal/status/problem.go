@@ -1,0 +1,42 @@
+package status
+
+import "time"
+
+// Problem is something that the owner should look at, in words for the owner.
+type Problem struct {
+	Kind     ProblemKind `json:"kind"`
+	Severity Severity    `json:"severity"`
+	// Summary says what is wrong and where, and Advice gives the next step.
+	Summary string    `json:"summary"`
+	Advice  string    `json:"advice"`
+	Since   time.Time `json:"since"`
+}
+
+// Severity is an error if traffic cannot flow as configured, and otherwise a warning.
+type Severity string
+
+// The severities.
+const (
+	SeverityError   Severity = "error"
+	SeverityWarning Severity = "warning"
+)
+
+// ProblemKind names a problem for programs.
+type ProblemKind string
+
+// The kinds of problem.
+const (
+	ProblemPortDown      ProblemKind = "port_down"
+	ProblemUplinkDown    ProblemKind = "uplink_down"
+	ProblemBusOff        ProblemKind = "bus_off"
+	ProblemAloneOnBus    ProblemKind = "alone_on_bus"
+	ProblemBitrate       ProblemKind = "wrong_bitrate"
+	ProblemWiring        ProblemKind = "wiring"
+	ProblemOverruns      ProblemKind = "overruns"
+	ProblemStalled       ProblemKind = "port_stalled"
+	ProblemOverload      ProblemKind = "overload"
+	ProblemDuplicateID   ProblemKind = "duplicate_node_id"
+	ProblemLoop          ProblemKind = "loop_blocked"
+	ProblemClientDropped ProblemKind = "client_dropped"
+	ProblemReloadFailed  ProblemKind = "reload_failed"
+)

@@ -1,0 +1,107 @@
+// Package status describes a running gateway at one moment. The JSON API, the metrics and the
+// command line all show these values, so the JSON names are part of the released interface.
+package status
+
+import "time"
+
+// Status is everything but the list of nodes.
+type Status struct {
+	Version   string    `json:"version"`
+	NodeID    string    `json:"node_id"`
+	Name      string    `json:"name"`
+	StartedAt time.Time `json:"started_at"`
+	// Problems has the gravest first.
+	Problems   []Problem  `json:"problems"`
+	Segments   []Segment  `json:"segments"`
+	OpenLCBTCP OpenLCBTCP `json:"openlcb_tcp"`
+	// Nodes counts the gateway's own too.
+	Nodes int `json:"nodes"`
+	// NamesPending counts the nodes whose SNIP names are still to be fetched.
+	NamesPending int      `json:"names_pending"`
+	Counters     Counters `json:"counters"`
+	Reload       Reload   `json:"reload"`
+}
+
+// Segment is one alias space.
+type Segment struct {
+	Name   string `json:"name"`
+	Listen string `json:"listen,omitempty"`
+	Links  []Link `json:"links"`
+	Nodes  int    `json:"nodes"`
+	// FramesIn counts the frames that the ports sent to the gateway, and FramesOut the copies that
+	// it sent to them.
+	FramesIn   uint64  `json:"frames_in"`
+	FramesOut  uint64  `json:"frames_out"`
+	Aliases    Aliases `json:"aliases"`
+	Collisions uint64  `json:"alias_collisions"`
+	// Evictions counts proxy aliases released to make room.
+	Evictions   uint64      `json:"alias_evictions"`
+	EventFilter FilterState `json:"event_filter"`
+}
+
+// Aliases counts a segment's aliases by who has them.
+type Aliases struct {
+	// Defined are the gateway's own and its proxies.
+	Defined   int `json:"defined"`
+	Stock     int `json:"stock"`
+	Reserving int `json:"reserving"`
+	// Remote belong to others.
+	Remote int `json:"remote"`
+}
+
+// FilterState says whether a filter withholds anything now.
+type FilterState string
+
+// A filter is unsure, and passes everything, until it has heard from every node.
+const (
+	FilterOff    FilterState = "off"
+	FilterUnsure FilterState = "unsure"
+	FilterOn     FilterState = "on"
+)
+
+// OpenLCBTCP holds the connections that carry whole messages.
+type OpenLCBTCP struct {
+	Listen      string `json:"listen,omitempty"`
+	Links       []Link `json:"links"`
+	MessagesIn  uint64 `json:"messages_in"`
+	MessagesOut uint64 `json:"messages_out"`
+}
+
+// Reload is the outcome of the last reload, or of the start if there was none.
+type Reload struct {
+	At    time.Time `json:"at"`
+	OK    bool      `json:"ok"`
+	Error string    `json:"error,omitempty"`
+}
+
+// Node is one entry of the directory. Its text comes from the node: it is valid UTF-8 without
+// control characters, and otherwise untrusted.
+type Node struct {
+	ID string `json:"id"`
+	// Name is the user's name for the node, else its model, else empty.
+	Name string `json:"name"`
+	// Alias is three hexadecimal digits, and empty like Segment for a node on OpenLCB-TCP.
+	Alias   string `json:"alias,omitempty"`
+	Segment string `json:"segment,omitempty"`
+	// Link is the name of the port or connection, and empty for the gateway's own node.
+	Link      string    `json:"link,omitempty"`
+	Own       bool      `json:"own,omitempty"`
+	Kind      NodeKind  `json:"kind"`
+	LastHeard time.Time `json:"last_heard"`
+
+	Manufacturer    string `json:"manufacturer,omitempty"`
+	Model           string `json:"model,omitempty"`
+	HardwareVersion string `json:"hardware_version,omitempty"`
+	SoftwareVersion string `json:"software_version,omitempty"`
+	Description     string `json:"description,omitempty"`
+}
+
+// NodeKind says which global messages a node needs.
+type NodeKind string
+
+// A node's kind is unknown until it sends Initialization Complete or Verified Node ID.
+const (
+	NodeUnknown NodeKind = "unknown"
+	NodeSimple  NodeKind = "simple"
+	NodeFull    NodeKind = "full"
+)
