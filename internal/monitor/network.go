@@ -23,7 +23,7 @@ func soughtNode(c content) string {
 }
 
 // protocolNames follows the flags of Protocol Support Reply from the first byte's top bit
-// (Message Network §3.3.7). The gaps are reserved.
+// (Message Network §3.3). The gaps are reserved.
 var protocolNames = [...]string{
 	"simple subset", "datagram", "stream", "memory configuration",
 	"reservation", "events", "identification", "teach and learn",

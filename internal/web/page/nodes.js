@@ -1,0 +1,77 @@
+import { byId, html, onButton, patch, setText } from "./dom.js";
+import { dotted, duration, number } from "./format.js";
+import { matcher, searchText } from "./search.js";
+
+const pageSize = 20;
+const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
+
+let nodes = [];
+let fetchedAt;
+let page = 0;
+
+const place = (node) => (node.own ? "This gateway" : node.segment || "OpenLCB-TCP");
+
+function lastHeard(node) {
+  const age = fetchedAt - Date.parse(node.last_heard);
+  return node.own || age < 3000 ? "now" : `${duration(age)} ago`;
+}
+
+function row(node) {
+  const product = [node.manufacturer, node.model !== node.name && node.model].filter(Boolean).join(" ");
+  const versions = dotted(
+    node.hardware_version && `hardware ${node.hardware_version}`,
+    node.software_version && `software ${node.software_version}`);
+  const facts = dotted(node.description, [product, node.software_version].filter(Boolean).join(" "));
+  return html("tr", {},
+    html("td", { class: "name" },
+      node.name ? html("strong", {}, node.name) : html("span", { class: "quiet" }, "No name"),
+      facts && html("p", { class: "quiet", title: versions }, facts)),
+    html("td", { class: "id mono" }, node.id),
+    html("td", { class: "alias mono" }, node.alias),
+    html("td", { class: "where" }, html("p", {}, place(node)), html("p", { class: "quiet" }, node.link)),
+    html("td", { class: "kind" }, node.kind),
+    html("td", { class: "heard" }, lastHeard(node)),
+    html("td", { class: "action" }, html("button",
+      { type: "button", class: "plain", "data-id": node.id, "aria-label": `Traffic of ${node.name || node.id}` }, "Traffic")));
+}
+
+function draw() {
+  const matches = matcher(byId("node-search").value);
+  const found = nodes.filter((node) => matches(node.searchText));
+  const lastPage = Math.max(0, Math.ceil(found.length / pageSize) - 1);
+  page = Math.max(0, Math.min(page, lastPage));
+  const first = page * pageSize;
+  const shown = found.slice(first, first + pageSize);
+  patch(byId("node-rows"), shown.map(row));
+  setText("node-count", found.length === nodes.length ? number(nodes.length) : `${number(found.length)} of ${number(nodes.length)}`);
+  setText("node-range", `${number(first + 1)} to ${number(first + shown.length)} of ${number(found.length)}`);
+  byId("node-empty").hidden = found.length > 0;
+  byId("node-pager").hidden = lastPage === 0;
+  byId("node-previous").setAttribute("aria-disabled", page === 0);
+  byId("node-next").setAttribute("aria-disabled", page === lastPage);
+}
+
+export function showNodes(list, now) {
+  for (const node of list) {
+    node.searchText = searchText(
+      [node.name, node.description, node.manufacturer, node.model, node.software_version, node.alias, place(node), node.link, node.kind],
+      [node.id]);
+  }
+  // The list comes by ID, and nodes without a name keep that order at the end.
+  nodes = list.sort((a, b) => !a.name - !b.name || collator.compare(a.name, b.name));
+  fetchedAt = now;
+  draw();
+}
+
+export function onTraffic(handle) {
+  onButton("node-rows", (button) => handle(button.dataset.id));
+}
+
+function turnTo(wanted) {
+  page = wanted;
+  draw();
+}
+
+byId("node-search").addEventListener("input", () => turnTo(0));
+byId("node-previous").addEventListener("click", () => turnTo(page - 1));
+byId("node-next").addEventListener("click", () => turnTo(page + 1));
