@@ -18,7 +18,8 @@ type printer struct {
 }
 
 func (p *printer) print(entry monitor.Entry, asJSON []byte) error {
-	out, line := p.stdout, ""
+	var line string
+	out := p.stdout
 	switch {
 	case entry.Type == monitor.EntryAlive:
 		return nil
