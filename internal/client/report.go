@@ -97,7 +97,7 @@ func linkNote(link status.Link) string {
 	case link.Bus != nil && (link.Bus.Controller == status.ControllerWarning || link.Bus.Controller == status.ControllerPassive):
 		return "controller: " + string(link.Bus.Controller)
 	case link.SimpleFilter == status.FilterOn:
-		return "filtered for simple nodes"
+		return "simple-node filter"
 	}
 	return ""
 }

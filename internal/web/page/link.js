@@ -34,7 +34,7 @@ export function linkItem(link) {
     kinds[link.kind] ?? link.kind,
     bus?.bitrate && `${number(bus.bitrate / 1000)} kbit/s`,
     counted(link.nodes, "node"),
-    link.simple_filter === "on" && "filtered for simple nodes",
+    link.simple_filter === "on" && "simple-node filter",
     link.queued_bytes >= 1024 && `${number(link.queued_bytes >> 10)} KiB waiting`);
   return html("li", { class: `link ${tone}` },
     html("div", { class: "spread" }, html("strong", {}, link.name), html("span", { class: "badge" }, link.state)),

@@ -46,7 +46,7 @@ function rank(link) {
 }
 
 function branchCard(branch) {
-  const links = branch.links.toSorted((a, b) => rank(a) - rank(b));
+  const links = [...branch.links].sort((a, b) => rank(a) - rank(b));
   const foldable = links.length > linksAtFirst + 1;
   const open = foldable && expanded.has(branch.key);
   const shown = foldable && !open ? links.slice(0, linksAtFirst) : links;

@@ -2,7 +2,7 @@ import { byId, html, onButton, patch, setText } from "./dom.js";
 import { dotted, duration, number } from "./format.js";
 import { matcher, searchText } from "./search.js";
 
-const pageSize = 20;
+const pageSize = matchMedia("(max-width: 760px)").matches ? 10 : 15;
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 
 let nodes = [];

@@ -16,7 +16,7 @@ export function loadPlot(bus) {
   const history = all.slice(-samplesIn(minutes));
   const width = samplesIn(minutes) - 1;
   const peak = Math.max(0, ...history);
-  const scale = scales.find((top) => top >= peak * 1.1) ?? 1;
+  const scale = scales.find((top) => top >= peak * 1.35) ?? 1;
   const start = width + 1 - history.length;
   const points = history.map((load, i) => `${start + i},${(98 - 96 * Math.min(load / scale, 1)).toFixed(1)}`).join("L");
   const label = `Bus load is ${percent(bus.load)}, and was ${percent(peak)} at most in the last ${minutes} min`;

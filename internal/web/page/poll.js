@@ -15,8 +15,10 @@ export function poll(path, show, failed) {
     }
     busy = true;
     let wait = retry;
+    const request = new AbortController();
+    const deadline = setTimeout(() => request.abort(), timeout);
     try {
-      const response = await fetch(path, { signal: AbortSignal.timeout(timeout) });
+      const response = await fetch(path, { signal: request.signal });
       if (!response.ok) {
         throw new Error(`${path} answered ${response.status}`);
       }
@@ -24,6 +26,7 @@ export function poll(path, show, failed) {
     } catch (error) {
       failed(error);
     }
+    clearTimeout(deadline);
     busy = false;
     timer = setTimeout(ask, wait);
   }
