@@ -26,6 +26,14 @@ func (s source) line(number int) string {
 	return s.lines[number-1]
 }
 
+// explain adds the likely cause to a fault on a line whose encoding was a guess.
+func (s source) explain(fault Fault) Fault {
+	if s.guessed[fault.line] {
+		fault.text += "; this line is not UTF-8, which may be the cause, so first save the file as UTF-8"
+	}
+	return fault
+}
+
 // decode takes a file in any form that a text editor saves.
 func decode(data []byte) (source, error) {
 	if wide := wideEncoding(data); wide != nil {
@@ -45,15 +53,38 @@ func decode(data []byte) (source, error) {
 	for i, line := range decoded.lines {
 		// A byte-order mark starts a later line where files were joined.
 		line = strings.TrimLeft(line, "\ufeff")
-		// By line, as a UTF-8 file may have been edited once in another code page.
 		if !utf8.ValidString(line) {
-			line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte has a character.
+			line = mendUTF8(line)
 			decoded.guessed[i+1] = true
 		}
-		// Text copied from a web page is indented with no-break spaces.
-		decoded.lines[i] = strings.TrimLeft(line, "\u00a0\u200b \t")
+		decoded.lines[i] = plainSpaces(line)
 	}
 	return decoded, nil
+}
+
+// mendUTF8 goes byte by byte, as a UTF-8 file may have been edited once in another code page.
+func mendUTF8(line string) string {
+	var mended strings.Builder
+	for line != "" {
+		c, size := utf8.DecodeRuneInString(line)
+		if c == utf8.RuneError && size == 1 {
+			c = charmap.Windows1252.DecodeByte(line[0])
+		}
+		mended.WriteRune(c)
+		line = line[size:]
+	}
+	return mended.String()
+}
+
+var webSpaces = strings.NewReplacer("\u00a0", " ", "\u200b", "")
+
+// plainSpaces mends text copied from a web page, and leaves what is in quotes as it is.
+func plainSpaces(line string) string {
+	first, last := strings.IndexAny(line, `"'`), strings.LastIndexAny(line, `"'`)
+	if first < 0 {
+		return webSpaces.Replace(line)
+	}
+	return webSpaces.Replace(line[:first]) + line[first:last] + webSpaces.Replace(line[last:])
 }
 
 var errNotText = errors.New("is not plain text; save it as plain text in UTF-8")

@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -28,6 +29,7 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 		"Ctrl-Z":               crlf + "\x1a",
 		"no last newline":      strings.TrimSpace(everyKey),
 		"no-break indentation": strings.ReplaceAll(everyKey, "\n", "\n\u00a0\u00a0"),
+		"no-break around =":    strings.ReplaceAll(everyKey, " = ", "\u00a0=\u00a0"),
 		"UTF-16LE":             encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), crlf),
 		"UTF-16BE":             encoded(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), crlf),
 		"UTF-16LE, no BOM":     encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), crlf),
@@ -47,4 +49,21 @@ func TestCodePageInANameIsReadAndTheGuessIsReported(t *testing.T) {
 	config, warnings := mustParse(t, encoded(t, charmap.Windows1252, everyKey))
 	expectConfig(t, config, everyKeyConfig)
 	expectFaults(t, warnings, `f.toml:3: name: is not UTF-8 and was read as Windows-1252, giving "Märklin"…save the file as UTF-8`)
+}
+
+func TestOneLegacyByteLeavesTheRestOfTheLineAlone(t *testing.T) {
+	config, warnings := mustParse(t, "name = 'Zo\xeb Müller'\nhttp.listen = 0")
+	if config.Settings.Name != "Zoë Müller" {
+		t.Errorf("got %q", config.Settings.Name)
+	}
+	expectFaults(t, warnings, "f.toml:1: name: is not UTF-8…")
+}
+
+func TestFaultThatACodePageCausesNamesTheEncoding(t *testing.T) {
+	for _, file := range []string{
+		encoded(t, japanese.ShiftJIS, `name = "表ス"`), // The second byte of 表 is a backslash.
+		encoded(t, charmap.Windows1251, `name = "`+strings.Repeat("ж", 40)+`"`),
+	} {
+		expectFaults(t, faultsOf(file), "f.toml:1: name: …first save the file as UTF-8")
+	}
 }

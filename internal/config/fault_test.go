@@ -96,6 +96,7 @@ func TestFaultNamesLineKeyAndMend(t *testing.T) {
 		"\n[segment main]":                  `:2: …write [segment.main]`,
 		"\n[segment.club room]":             `:2: …write [segment."club room"]`,
 		"\n[http\nlisten = 1":               `:2: …a line is a [section]…`,
+		"```toml":                           `:1: …remove the lines of backticks…`,
 		"\n; note":                          `:2: …start a comment with #`,
 		"discovery = False":                 `:1: discovery: …write discovery = false`,
 	} {

@@ -21,7 +21,7 @@ type reader struct {
 }
 
 func (r *reader) fail(n *node, text string) {
-	r.faults = append(r.faults, Fault{file: r.file, line: n.line, key: n.key.String(), text: text})
+	r.faults = append(r.faults, r.text.explain(Fault{file: r.file, line: n.line, key: n.key.String(), text: text}))
 }
 
 func (r *reader) warn(n *node, text string) {
@@ -36,7 +36,7 @@ func (r *reader) read(data []byte) {
 	}
 	root, err := parseDocument(r.text)
 	if err != nil {
-		r.faults = Faults{syntaxFault(r.file, r.text, err)}
+		r.faults = Faults{r.text.explain(syntaxFault(r.file, r.text, err))}
 		return
 	}
 	for _, n := range root.members {

@@ -47,6 +47,8 @@ func syntaxMend(line, message string) string {
 		return "the line has an invisible or no-break space, so type it again"
 	case strings.HasPrefix(line, ";"), strings.HasPrefix(line, "//"):
 		return "start a comment with #"
+	case strings.HasPrefix(line, "```"):
+		return "remove the lines of backticks, which come from copying Markdown"
 	case strings.Contains(message, "escape"), strings.Contains(message, "hexadecimal digits after"):
 		return `put text that has a backslash in single quotes, as in '\\.\COM10'`
 	case strings.Count(code, `"`)%2 == 1:
