@@ -127,6 +127,7 @@ export function offerSegments(names) {
 }
 
 function changeMode() {
+  connected = false;
   clear();
   start();
 }

@@ -1,0 +1,120 @@
+//go:build browser
+
+package browser
+
+import (
+	"fmt"
+	"log/slog"
+	"net/http"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+
+	"lcbgwd/internal/monitor"
+	"lcbgwd/internal/status"
+	"lcbgwd/internal/web"
+	"lcbgwd/olcb"
+)
+
+// meet stands in for a gateway with a bus, 1,000 clients and 5,000 nodes.
+type meet struct{}
+
+func (meet) NodeName(olcb.NodeID) string { return "" }
+func (meet) Watch()                      {}
+func (meet) Healthy() error              { return nil }
+func (meet) ViewerRefused()              {}
+
+func (meet) Status() status.Status {
+	var links []status.Link
+	for client := range 1000 {
+		name := fmt.Sprintf("[fe80::1234:5678:9abc:def0%%wlan0]:%d", 40000+client)
+		links = append(links, status.Link{Name: name, Kind: status.LinkGridConnectClient, State: status.LinkUp})
+	}
+	links[900].State = status.LinkBlocked
+	bus := &status.Bus{Bitrate: 125000, Load: 0.25, LoadHistory: []float64{0.1, 0.8, 0.25}}
+	links = append(links, status.Link{Name: "can0", Kind: status.LinkCAN, State: status.LinkUp, Bus: bus})
+	return status.Status{StartedAt: time.Now(), Segments: []status.Segment{{Name: "main", Links: links}}}
+}
+
+func (meet) Nodes() (nodes []status.Node) {
+	for id := range olcb.NodeID(5000) {
+		nodes = append(nodes, status.Node{ID: (id + 1).String(), Name: fmt.Sprintf("Module %d", id+1), LastHeard: time.Now()})
+	}
+	return nodes
+}
+
+func openMeet(t *testing.T, width int64) tab {
+	listener := listen(t)
+	server := web.NewServer(meet{}, monitor.NewRing(), http.NotFoundHandler(), slog.New(slog.DiscardHandler))
+	go func() { _ = server.Serve(listener) }()
+	t.Cleanup(func() { server.Close() })
+	page := openTab(t, listener.Addr().String(), width)
+	page.sees("#node-count", "5,000")
+	page.sees("#picture", "can0")
+	return page
+}
+
+func TestLargeLayoutFitsAPhone(t *testing.T) {
+	page := openMeet(t, 360)
+	page.sees("#picture", "peak 80%")
+	page.sees("#picture", "blocked")
+	if count := page.count("*"); count > 1000 {
+		t.Errorf("the page has %d elements", count)
+	}
+	page.click("#node-next")
+	page.sees("#node-rows", "Module 11")
+	page.enter("#node-search", "module 4999")
+	page.sees("#node-count", "1 of 5,000")
+	page.click("#picture button")
+	page.sees("#picture", ":40999")
+	if width := evaluate[int](page, "document.documentElement.scrollWidth"); width > 360 {
+		t.Errorf("the page is %d pixels wide", width)
+	}
+}
+
+func TestHiddenTabAsksForNothing(t *testing.T) {
+	page := openMeet(t, 1280)
+	page.setWindow("minimized")
+	page.until("the tab to be hidden", func() bool { return evaluate[bool](page, "document.hidden") })
+	evaluate[[]string](page, `const real = fetch; window.fetch = (...args) => (requests.push(args[0]), real(...args)); window.requests = []`)
+
+	// The monitor records for a minute more, so only what comes after that counts for it.
+	page.passMinutes(2)
+	if paths := evaluate[[]string](page, `requests.splice(0).filter(path => path !== "api/monitor")`); len(paths) > 0 {
+		t.Errorf("a hidden tab asked for %q", paths)
+	}
+	page.passMinutes(5)
+	if paths := evaluate[[]string](page, "requests"); len(paths) > 0 {
+		t.Errorf("a tab that has long been hidden asked for %q", paths)
+	}
+
+	page.setWindow("normal")
+	page.until("requests to resume", func() bool { return evaluate[int](page, "new Set(requests).size") == 3 })
+}
+
+// passMinutes moves the page's clock on.
+func (p tab) passMinutes(minutes float64) {
+	p.Helper()
+	milliseconds, start := minutes*60_000, evaluate[float64](p, "Date.now()")
+	_, err := chromedp.Call(p.ctx, emulation.SetVirtualTimePolicy,
+		emulation.SetVirtualTimePolicyParams{Policy: "advance", Budget: new(milliseconds + 1000)})
+	if err != nil {
+		p.Fatal(err)
+	}
+	p.until("the clock", func() bool { return evaluate[float64](p, "Date.now()") >= start+milliseconds })
+}
+
+func (p tab) setWindow(state browser.WindowState) {
+	p.Helper()
+	window, err := chromedp.Call(p.ctx, browser.GetWindowForTarget, browser.GetWindowForTargetParams{})
+	if err == nil {
+		_, err = chromedp.CallBrowser(p.ctx, browser.SetWindowBounds,
+			browser.SetWindowBoundsParams{WindowID: window.WindowID, Bounds: &browser.Bounds{WindowState: state}})
+	}
+	if err != nil {
+		p.Fatal(err)
+	}
+}
