@@ -18,23 +18,19 @@ type reservation struct {
 
 // Check picks an alias and starts to reserve it. The caller sends the four Check ID frames, and
 // calls Departed when they have left. Any number of reservations may run side by side.
-//
-// It takes another's alias only if none is free, since the owner may be long gone and will object
-// if not. It returns false if every alias is ours.
+// It returns false if no alias is free.
 func (m *Map) Check() (Alias, bool) {
 	start := m.first
 	if start == 0 {
 		start = Alias(m.random.UintN(aliasMask + 1))
 	}
 	m.first = 0
-	for _, wanted := range [...]State{Free, Unidentified, Void, Known} {
-		for offset := range Alias(aliasMask + 1) {
-			// An odd stride visits every alias, and keeps ours from forming runs.
-			alias := (start + offset*0x9E3) & aliasMask
-			if alias != 0 && m.states[alias] == wanted {
-				m.set(alias, Checking, 0)
-				return alias, true
-			}
+	for offset := range Alias(aliasMask + 1) {
+		// An odd stride visits every alias, and keeps ours from forming runs.
+		alias := (start + offset*0x9E3) & aliasMask
+		if alias != 0 && m.states[alias] == Free {
+			m.set(alias, Checking, 0)
+			return alias, true
 		}
 	}
 	return 0, false

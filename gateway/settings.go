@@ -1,7 +1,9 @@
 package gateway
 
 import (
+	"fmt"
 	"net/netip"
+	"slices"
 
 	"lcbgwd/olcb"
 )
@@ -32,7 +34,8 @@ type Segment struct {
 	// gateway sets it up.
 	CAN     string
 	Bitrate BitsPerSecond
-	// Serial is the device of a GridConnect adapter. FlowControl turns on RTS/CTS.
+	// Serial is the device of a GridConnect adapter. A Baud of zero is 57600, and FlowControl turns
+	// on RTS/CTS.
 	Serial      string
 	Baud        BitsPerSecond
 	FlowControl bool
@@ -54,3 +57,24 @@ type OpenLCBTCP struct {
 
 // BitsPerSecond is the speed of a bus or a serial line.
 type BitsPerSecond uint32
+
+// check finds what would confuse the gateway. The reader of the configuration file finds much more.
+func (s Settings) check() error {
+	named := map[string]bool{}
+	for _, segment := range s.Segments {
+		if segment.Name == "" || named[segment.Name] {
+			return fmt.Errorf("each segment needs a name of its own, and %q is not one", segment.Name)
+		}
+		named[segment.Name] = true
+	}
+	if s.NodeID >= 1<<48 {
+		return fmt.Errorf("the node ID %X has more than six bytes", uint64(s.NodeID))
+	}
+	return nil
+}
+
+// clone keeps later changes to the caller's slices away from the running gateway.
+func (s Settings) clone() Settings {
+	s.Allow, s.Segments = slices.Clone(s.Allow), slices.Clone(s.Segments)
+	return s
+}

@@ -17,10 +17,12 @@ const (
 	ClientPatience       = 750 * time.Millisecond
 	ProvenClientPatience = 5 * time.Second
 	ClientStuck          = 15 * time.Second
+	// Another gateway reads at the pace of its slowest bus, which TCP shows in rare bursts.
+	GatewayStuck = time.Minute
 	// SlowestPace is the most that a congested client holds a sender back for each frame or
 	// message: a little less than a frame takes on an LCC bus.
 	SlowestPace  = 800 * time.Microsecond
-	PeerVanished = 25 * time.Second
+	PeerVanished = 24 * time.Second
 	LongestDial  = 10 * time.Second
 	RedialMax    = 5 * time.Second
 )

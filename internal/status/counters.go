@@ -20,7 +20,7 @@ func NewCounters() Counters {
 		Discards: zeros(
 			DiscardMalformed, DiscardDamaged, DiscardTooLong, DiscardNotForCAN, DiscardUnknownAlias,
 			DiscardUnknownDestination, DiscardNoAlias, DiscardOverload, DiscardEventOverload, DiscardBusUnavailable,
-			DiscardLimit, DiscardOwnID,
+			DiscardUnconfirmed, DiscardLimit, DiscardOwnID,
 		),
 		Filtered: zeros(FilterSimple, FilterEvent, FilterAddressed, FilterSpecial, FilterSameLink, FilterLoop),
 		Disconnects: zeros(
@@ -76,6 +76,8 @@ const (
 	DiscardEventOverload Discard = "event_overload"
 	// DiscardBusUnavailable is a frame that waited too long for a bus that takes nothing.
 	DiscardBusUnavailable Discard = "bus_unavailable"
+	// DiscardUnconfirmed is a frame that a CAN or serial port took and never reported as sent.
+	DiscardUnconfirmed Discard = "unconfirmed"
 	// DiscardLimit is a frame or message that met a full table.
 	DiscardLimit Discard = "limit"
 	// DiscardOwnID is a message from outside that has the gateway's node ID as its source.

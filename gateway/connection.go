@@ -1,0 +1,224 @@
+package gateway
+
+import (
+	"errors"
+	"io"
+	"net"
+	"syscall"
+	"time"
+
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/router"
+	"lcbgwd/internal/status"
+	"lcbgwd/tcplink"
+)
+
+const (
+	// The read buffer starts small, since most clients say little, and grows with a busy one.
+	smallestRead = 2 << 10
+	largestRead  = 64 << 10
+	// writeChunk is small enough to show a slow reader's progress.
+	writeChunk = 32 << 10
+	// A small send buffer keeps a client's backlog where the router can see it.
+	sendBufferBytes = 128 << 10
+	peerWatch       = 4 * time.Second
+)
+
+// keepAlive finds a peer that has vanished from an idle connection within limits.PeerVanished.
+var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 10 * time.Second, Interval: 3 * time.Second, Count: 4}
+
+// connection is the edge of one TCP connection, accepted or dialled.
+type connection struct {
+	engine   *engine
+	socket   *net.TCPConn
+	writer   *socketWriter
+	role     role
+	accepted bool
+	resumed  chan struct{}
+
+	// The engine's lock guards the rest.
+	link *router.Link
+	// writing is set while someone has the link's output. Once closed, the link is no longer ours.
+	writing, closed bool
+	// writeErr makes further output vanish, while the reader takes what the peer sent before.
+	writeErr error
+}
+
+// attach makes a connection the edge of a link, with the lock held.
+func (g *Gateway) attach(socket *net.TCPConn, to role, link *router.Link, accepted bool) *connection {
+	// These fail only on a connection that is dead already, which its reader will report.
+	_ = socket.SetKeepAliveConfig(keepAlive)
+	_ = socket.SetWriteBuffer(sendBufferBytes)
+	c := &connection{
+		engine: g.engine, socket: socket, writer: newSocketWriter(socket), role: to, accepted: accepted,
+		resumed: make(chan struct{}, 1), link: link,
+	}
+	g.connections[c] = struct{}{}
+	g.log.Info("connected", "link", link.String())
+	link.Up(c)
+	return c
+}
+
+// serve reads a connection until it ends.
+func (g *Gateway) serve(c *connection) {
+	err := c.read()
+	g.engine.do(func() {
+		if errors.Is(err, io.EOF) && c.writeErr != nil {
+			err = c.writeErr
+		}
+		c.end(classify(err))
+		delete(g.connections, c)
+	})
+}
+
+func (c *connection) read() error {
+	buffer := make([]byte, smallestRead)
+	data, err := sniff(c.socket, buffer, c.role.protocol)
+	if err != nil {
+		return err
+	}
+	decode := newDecoder(c.role.protocol, c.engine.router, c.link)
+	var writes []write
+	for {
+		filled := len(data) == len(buffer)
+		for paused := false; len(data) > 0 || paused; {
+			if paused {
+				<-c.resumed
+			}
+			c.engine.enter()
+			if c.closed {
+				err = net.ErrClosed
+			} else {
+				data, err = decode(data)
+				paused = c.link.Paused()
+			}
+			if writes = c.engine.leave(writes); err != nil {
+				return err
+			}
+		}
+		if filled && len(buffer) < largestRead {
+			buffer = make([]byte, 2*len(buffer))
+		}
+		count, err := c.socket.Read(buffer)
+		if err != nil {
+			return err
+		}
+		data = buffer[:count]
+	}
+}
+
+func classify(err error) (reason status.Disconnect, detail string) {
+	var refusal *wrongStart
+	switch {
+	case errors.As(err, &refusal):
+		return refusal.reason, refusal.Error()
+	case errors.Is(err, tcplink.ErrMalformed):
+		return status.DisconnectMalformed, err.Error()
+	case errors.Is(err, syscall.ETIMEDOUT), errors.Is(err, syscall.EHOSTUNREACH), errors.Is(err, syscall.ENETUNREACH):
+		return status.DisconnectVanished, "the connection timed out"
+	default:
+		return status.DisconnectClosed, "the other end closed the connection"
+	}
+}
+
+// end closes the connection for a reason, with the lock held.
+func (c *connection) end(reason status.Disconnect, detail string) {
+	if !c.closed {
+		c.link.Disconnected(reason, detail)
+		c.Hangup()
+	}
+}
+
+// OutputReady implements router.Edge.
+func (c *connection) OutputReady() { c.engine.ready = append(c.engine.ready, c) }
+
+// Resume implements router.Edge.
+func (c *connection) Resume() {
+	select {
+	case c.resumed <- struct{}{}:
+	default:
+	}
+}
+
+// Hangup implements router.Edge.
+func (c *connection) Hangup() {
+	if !c.closed {
+		c.closed = true
+		c.Resume()
+		// Close waits for a read or write in progress, which must not happen under the lock.
+		c.engine.writers.Go(func() { c.socket.Close() })
+	}
+}
+
+func (c *connection) collect(writes []write) []write {
+	if c.closed || c.writing {
+		return writes
+	}
+	if data := c.link.Output(); len(data) > 0 {
+		c.writing = true
+		writes = append(writes, write{connection: c, data: data})
+	}
+	return writes
+}
+
+// afterAttempt leaves what a write without waiting did not finish to a goroutine.
+func (c *connection) afterAttempt(written int) {
+	if data := c.advance(written); len(data) > 0 {
+		c.engine.writers.Go(func() { c.catchUp(data) })
+	}
+}
+
+// advance counts written bytes, and returns the next to write.
+func (c *connection) advance(written int) []byte {
+	if c.closed {
+		return nil
+	}
+	if c.writeErr == nil {
+		c.writeErr = c.writer.err
+	}
+	c.link.Wrote(written)
+	data := c.link.Output()
+	for ; c.writeErr != nil && len(data) > 0; data = c.link.Output() {
+		c.link.Wrote(len(data))
+	}
+	c.writing = len(data) > 0
+	return data
+}
+
+func (c *connection) catchUp(data []byte) {
+	var writes []write
+	for len(data) > 0 {
+		written, err := c.socket.Write(data[:min(len(data), writeChunk)])
+		c.engine.enter()
+		if c.writeErr == nil {
+			c.writeErr = err
+		}
+		data = c.advance(written)
+		writes = c.engine.leave(writes)
+	}
+}
+
+// watchPeers finds the peers that vanish while data is on its way to them. Keep-alive probes do not
+// run then, and TCP itself would take a quarter of an hour.
+func (g *Gateway) watchPeers() {
+	ticker := time.NewTicker(peerWatch)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+		case <-g.done:
+			return
+		}
+		var open []*connection
+		g.engine.do(func() {
+			for c := range g.connections {
+				open = append(open, c)
+			}
+		})
+		for _, c := range open {
+			if silent, reason := silence(c.socket); silent > limits.PeerVanished {
+				g.engine.do(func() { c.end(reason, "it has taken nothing for "+silent.Round(time.Second).String()) })
+			}
+		}
+	}
+}
