@@ -1,0 +1,74 @@
+GO ?= go
+GOLANGCI_LINT_VERSION := v2.15.0
+NFPM_VERSION := v2.48.0
+
+# The last tag with the distance from it or, before any tag, the commit's time. Both sort upward for dpkg.
+ifndef VERSION
+VERSION := $(or \
+	$(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed -E 's/^v//; s/-([0-9]+)-g/+\1.g/; s/-/~/g'), \
+	$(shell TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M%S --format=0.0.0+%cd.g%h 2>/dev/null), \
+	0.0.0)
+endif
+DIST ?= dist
+BUILD = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+
+# Debian's name for an architecture, and Go's. ARMv6 runs on every Pi, the Zero included.
+ARCHS := amd64 arm64 armhf
+GOENV_amd64 := GOOS=linux GOARCH=amd64
+GOENV_arm64 := GOOS=linux GOARCH=arm64
+GOENV_armhf := GOOS=linux GOARCH=arm GOARM=6
+
+# Tools are built into bin/ under their version, so they stay out of go.mod.
+GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+NFPM ?= bin/nfpm-$(NFPM_VERSION)/nfpm
+
+PACKAGES ?= ./...
+
+.PHONY: build test lint cross deb $(ARCHS:%=deb-%) test-arm test-vm test-systemd clean
+
+build:
+	$(BUILD) -o bin/lcbgwd ./cmd/lcbgwd
+
+test:
+	$(GO) test $(PACKAGES)
+
+lint: $(GOLANGCI_LINT)
+	$(GO) vet $(PACKAGES)
+	$(GOLANGCI_LINT) run $(PACKAGES)
+
+# The systems that get no package.
+cross:
+	GOOS=darwin GOARCH=arm64 $(BUILD) -o bin/darwin-arm64/ ./cmd/lcbgwd
+	GOOS=windows GOARCH=amd64 $(BUILD) -o bin/windows-amd64/ ./cmd/lcbgwd
+
+deb: $(ARCHS:%=deb-%)
+
+$(ARCHS:%=deb-%): deb-%: $(NFPM)
+	mkdir -p $(DIST)/$*
+	$(GOENV_$*) $(BUILD) -o $(DIST)/$*/lcbgwd ./cmd/lcbgwd
+	gzip -9nc deploy/lcbgwd.8 >$(DIST)/$*/lcbgwd.8.gz
+	DEB_ARCH=$* VERSION=$(VERSION) STAGE=$(DIST)/$* \
+		$(NFPM) package --config deploy/nfpm.yaml --packager deb --target $(DIST)/lcbgwd_$(VERSION)_$*.deb
+	rm -r $(DIST)/$*
+
+# Needs qemu-user. The ARM1176 is the Pi Zero's processor. Tests that start the daemon put
+# LCBGWD_TEST_EXEC before it.
+test-arm:
+	$(GOENV_armhf) LCBGWD_TEST_EXEC='qemu-arm -cpu arm1176' $(GO) test -short -exec 'qemu-arm -cpu arm1176' $(PACKAGES)
+	$(GOENV_arm64) LCBGWD_TEST_EXEC=qemu-aarch64 $(GO) test -short -exec qemu-aarch64 $(PACKAGES)
+
+# Both boot a virtual machine; scripts/canvm names the packages that it needs.
+test-vm:
+	scripts/test-vm
+
+test-systemd:
+	scripts/test-systemd
+
+clean:
+	rm -rf bin dist
+
+bin/golangci-lint-%/golangci-lint:
+	GOBIN='$(abspath $(@D))' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$*
+
+bin/nfpm-%/nfpm:
+	GOBIN='$(abspath $(@D))' $(GO) install github.com/goreleaser/nfpm/v2/cmd/nfpm@$*

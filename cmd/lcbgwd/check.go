@@ -1,0 +1,52 @@
+package main
+
+import (
+	"fmt"
+	"io"
+)
+
+const checkUsage = `Usage: lcbgwd check [--quiet] [FILE]
+
+Validates FILE and prints the configuration in effect, as TOML. Without FILE it checks
+what lcbgwd would run with: ` + systemFile + ` or the defaults.
+Faults go to standard error, one line each, and the exit status is 2.
+
+  --quiet         print only faults and warnings
+  --config FILE   the same as FILE
+`
+
+func check(args []string, stdout, stderr io.Writer) int {
+	var from source
+	flags := newFlags()
+	quiet := flags.Bool("quiet", false, "")
+	flags.Func("config", "", once(&from.file))
+	// Parse stops at the file's name, and flags may follow it.
+	for ; len(args) > 0; args = flags.Args()[1:] {
+		if err := flags.Parse(args); err != nil {
+			return flagOutcome(err, checkUsage, stdout, stderr)
+		}
+		if flags.NArg() == 0 {
+			break
+		}
+		if err := once(&from.file)(flags.Arg(0)); err != nil {
+			return badUsage(stderr, fmt.Sprintf("cannot check the file %q: %v", flags.Arg(0), err))
+		}
+	}
+
+	from = from.orSystem()
+	loaded, warnings, err := from.load()
+	if err != nil {
+		return badConfiguration(stderr, err)
+	}
+	for _, warning := range warnings {
+		fmt.Fprintln(stderr, "warning:", warning)
+	}
+	if *quiet {
+		return exitOK
+	}
+	text := loaded.TOML()
+	if from.file == "" {
+		text = "# There is no " + systemFile + ", so these are the defaults.\n" + text
+	}
+	return output(text, stdout, stderr)
+}

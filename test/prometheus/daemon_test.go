@@ -1,0 +1,123 @@
+//go:build integration && linux
+
+// Package prometheus tests the metrics, the alert rules and the dashboard with the real promtool
+// and Prometheus.
+package prometheus
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"lcbgwd/test/internal/program"
+)
+
+// daemon is the real binary, with an adapter on a pseudo-terminal and a CAN interface that is absent.
+type daemon struct {
+	*program.Program
+	file, http string
+	client     net.Conn
+}
+
+func startDaemon(t *testing.T) daemon {
+	dir := t.TempDir()
+	binary, err := program.BuildDaemon(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := daemon{file: filepath.Join(dir, "lcbgwd.toml")}
+	writeFile(t, d.file, fmt.Sprintf(`
+		discovery = false
+		segment.main.serial = %q
+		segment.main.listen = "127.0.0.1:0"
+		segment.yard.can = "absent0"
+		http.listen = "127.0.0.1:0"`, openAdapter(t)))
+	d.Program = program.Start(t, exec.Command(binary, "--config", d.file))
+	d.http = d.AwaitOutput(`listening address=(\S+) .*HTTP`)[1]
+	if d.client, err = net.Dial("tcp", d.AwaitOutput(`listening address=(\S+) .*GridConnect`)[1]); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { d.client.Close() })
+	go discard(d.client)
+	return d
+}
+
+// openAdapter returns the device of an adapter that takes every frame.
+func openAdapter(t *testing.T) string {
+	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR|syscall.O_NOCTTY, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { master.Close() })
+	if err := unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0); err != nil {
+		t.Fatal(err)
+	}
+	number, err := unix.IoctlGetUint32(int(master.Fd()), unix.TIOCGPTN)
+	if err != nil {
+		t.Fatal(err)
+	}
+	device := "/dev/pts/" + strconv.Itoa(int(number))
+	// Reading the master fails while no one has the other end open.
+	other, err := os.OpenFile(device, os.O_RDWR|syscall.O_NOCTTY, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { other.Close() })
+	go discard(master)
+	return device
+}
+
+// discard reads until the end of the test closes the reader.
+func discard(reader io.Reader) { _, _ = io.Copy(io.Discard, reader) }
+
+const (
+	aliasDefinition = ":X10701123N020121000012;\n"
+	event           = ":X195B4123N0102030405060708;\n"
+	malformed       = ":X19ZZ;\n"
+)
+
+func (d daemon) send(t *testing.T, frames string) {
+	t.Helper()
+	if _, err := io.WriteString(d.client, frames); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func (d daemon) metrics(t *testing.T) string {
+	t.Helper()
+	response, err := http.Get("http://" + d.http + "/metrics")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	page, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode != http.StatusOK {
+		t.Fatalf("%s, %v: %s", response.Status, err, page)
+	}
+	return string(page)
+}
+
+func writeFile(t *testing.T, path, text string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
