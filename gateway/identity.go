@@ -35,7 +35,7 @@ func hostName() string {
 
 func (g *Gateway) nodeInfo(settings Settings) olcb.NodeInfo {
 	return olcb.NodeInfo{
-		Manufacturer: "lcbgwd", Model: "lcbgwd LCC gateway",
+		Manufacturer: "lcbgwd", Model: "LCC gateway",
 		HardwareVersion: runtime.GOOS + "/" + runtime.GOARCH, SoftwareVersion: g.version,
 		UserName: settings.Name, UserDescription: settings.Description,
 	}

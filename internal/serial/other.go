@@ -14,3 +14,6 @@ func (*Line) Unsent() (int, error) { return 0, errUnsupported }
 
 // DiscardUnsent fails on this system.
 func (*Line) DiscardUnsent() error { return errUnsupported }
+
+// OpenPseudo fails on this system.
+func OpenPseudo() (*Pseudo, error) { return nil, errUnsupported }

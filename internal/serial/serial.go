@@ -8,3 +8,17 @@ import "os"
 type Line struct {
 	*os.File
 }
+
+// Pseudo is the adapter's end of a pseudo-terminal, and Device the end for the gateway.
+type Pseudo struct {
+	*os.File
+	Device string
+	// held keeps the device open and raw, or reads would fail and writes echo until the gateway opens it.
+	held *Line
+}
+
+// Close unplugs the adapter.
+func (p *Pseudo) Close() error {
+	p.held.Close()
+	return p.File.Close()
+}
