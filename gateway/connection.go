@@ -77,7 +77,7 @@ func (c *connection) read() error {
 	if err != nil {
 		return err
 	}
-	decode := newDecoder(c.role.protocol, c.engine.router, c.link)
+	feed := c.link.NewFeed()
 	var writes []write
 	for {
 		filled := len(data) == len(buffer)
@@ -89,7 +89,7 @@ func (c *connection) read() error {
 			if c.closed {
 				err = net.ErrClosed
 			} else {
-				data, err = decode(data)
+				data, err = feed(data)
 				paused = c.link.Paused()
 			}
 			if writes = c.engine.leave(writes); err != nil {

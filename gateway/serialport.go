@@ -67,7 +67,7 @@ func (p *port) serialSession(ctx context.Context) error {
 }
 
 func (s *serialPort) receive() {
-	buffer, decode := make([]byte, serialBuffer), frameDecoder(s.link)
+	buffer, feed := make([]byte, serialBuffer), s.link.NewFeed()
 	var writes []write
 	for {
 		count, err := s.line.Read(buffer)
@@ -76,7 +76,7 @@ func (s *serialPort) receive() {
 		}
 		s.engine.enter()
 		// A serial port is never paused, and GridConnect text has no fatal error.
-		_, _ = decode(buffer[:count])
+		_, _ = feed(buffer[:count])
 		writes = s.engine.leave(writes)
 	}
 }

@@ -179,7 +179,7 @@ func (b *bus) settle(count int, lost bool) {
 		settled := b.inFlight[0]
 		b.inFlight = slices.Delete(b.inFlight, 0, 1)
 		if lost {
-			b.link.router.Discard(status.DiscardUnconfirmed)
+			b.link.router.discard(status.DiscardUnconfirmed)
 		}
 		if settled.ownCheck {
 			b.link.wire.departed(&settled.frame, frames.Parse(&settled.frame).Source, lost)

@@ -80,7 +80,7 @@ func (r *Router) loopLately() bool { return r.now.Sub(r.loops.evidence) < loopMe
 
 // ownIDSpoke takes a message from outside whose source is our node ID.
 func (r *Router) ownIDSpoke(l *Link, message olcb.Message) {
-	r.Discard(status.DiscardOwnID)
+	r.discard(status.DiscardOwnID)
 	r.suspectOwnID(l)
 	// Our own probes are intercepted before this, so here another gateway has our ID.
 	if _, isProbe := probeIn(message.Data); isProbe && message.MTI == olcb.VerifyNodeIDGlobal {

@@ -87,7 +87,7 @@ func (s *Segment) answerStranger(frame *can.Frame, h *frames.Header) (answered b
 func (p *peer) hold(frame heldFrame) {
 	s := p.segment
 	if s.heldFrames >= limits.UnidentifiedHold && len(p.held) >= limits.UnidentifiedShare {
-		s.router.Discard(status.DiscardUnknownAlias)
+		s.router.discard(status.DiscardUnknownAlias)
 		p.held[len(p.held)-1].gapFollows = true
 		return
 	}

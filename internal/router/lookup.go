@@ -30,12 +30,12 @@ func (r *Router) search(e *envelope) {
 	withinShare := len(e.Data) <= limits.CANMessageBytes && (!known || len(search.waiting) < limits.LookupShare)
 	switch {
 	case id == 0:
-		r.Discard(status.DiscardUnknownDestination)
+		r.discard(status.DiscardUnknownDestination)
 		return
 	case r.lookups.bytes+size > limits.LookupBytes && !withinShare,
 		!known && len(r.lookups.byNode) >= limits.Lookups,
 		!known && e.from != nil && e.from.lookups >= limits.LookupsPerLink:
-		r.Discard(status.DiscardLimit)
+		r.discard(status.DiscardLimit)
 		return
 	case !known:
 		search = &lookup{asker: e.from, timer: r.after(limits.Answer, func() { r.giveUp(id) })}

@@ -140,7 +140,7 @@ func announcement(mti olcb.MTI) (kind status.NodeKind, restarted bool) {
 }
 
 func (r *Router) refuseNode(l *Link) {
-	r.Discard(status.DiscardLimit)
+	r.discard(status.DiscardLimit)
 	r.log.Warn("too many nodes: messages from new ones are discarded", "link", l.String(),
 		"limit_for_a_link", limits.NodesPerLink, "limit", limits.Nodes,
 		"advice", "A program there may be making up node IDs. Reconnecting it clears them.")

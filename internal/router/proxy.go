@@ -54,12 +54,12 @@ func (s *Segment) awaitAlias(p *proxy, e *envelope) {
 	source := r.members[e.Source]
 	if p == nil && source != nil && source.link.segment == s {
 		// The source has moved here since it spoke. A proxy would look like a duplicate of it.
-		r.Discard(status.DiscardNoAlias)
+		r.discard(status.DiscardNoAlias)
 		return
 	}
 	if (from == nil && p != nil && len(p.waiting) >= limits.AwaitingAlias) ||
 		(from != nil && !from.pausable() && from.awaitingAlias >= limits.AwaitingAlias) {
-		r.Discard(status.DiscardNoAlias)
+		r.discard(status.DiscardNoAlias)
 		return
 	}
 	isNew := p == nil

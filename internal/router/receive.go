@@ -44,7 +44,7 @@ func (s *Segment) interpret(port *Link, frame *can.Frame, h *frames.Header) {
 		if h.Kind == frames.MapEnquiry {
 			s.answerEnquiry(frame)
 		} else if h.Kind == frames.Message {
-			s.router.Discard(status.DiscardMalformed)
+			s.router.discard(status.DiscardMalformed)
 		}
 		return
 	}
@@ -127,9 +127,9 @@ func (s *Segment) damaged(lost canlink.Message, reason olcb.ErrorCode) {
 		return
 	}
 	if reason == olcb.ErrorBufferFull {
-		s.router.Discard(status.DiscardLimit)
+		s.router.discard(status.DiscardLimit)
 	} else {
-		s.router.Discard(status.DiscardDamaged)
+		s.router.discard(status.DiscardDamaged)
 	}
 	if p != nil && lost.MTI == olcb.Datagram {
 		rejection := olcb.Message{MTI: olcb.DatagramRejected, Source: p.node, Data: reason.Append(nil)}
@@ -155,9 +155,9 @@ func (l *Link) spoilPartials() {
 	}
 }
 
-// Malformed counts a frame of GridConnect text that could not be read, and logs a link's first.
-func (l *Link) Malformed() {
-	l.router.Discard(status.DiscardMalformed)
+// malformed counts a frame of GridConnect text that could not be read, and logs a link's first.
+func (l *Link) malformed() {
+	l.router.discard(status.DiscardMalformed)
 	if l.spoilPartials(); l.garbled {
 		return
 	}

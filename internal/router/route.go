@@ -30,8 +30,8 @@ func (e envelope) kept() envelope {
 	return e
 }
 
-// ReceiveMessage takes a message from an OpenLCB-TCP connection.
-func (l *Link) ReceiveMessage(message olcb.Message) {
+// receiveMessage takes a message from an OpenLCB-TCP connection.
+func (l *Link) receiveMessage(message olcb.Message) {
 	r := l.router
 	if !l.up || r.closing {
 		return
@@ -45,7 +45,7 @@ func (l *Link) ReceiveMessage(message olcb.Message) {
 	case l.loop.blocked:
 		r.withheld(status.FilterLoop, message.MTI)
 	case message.Source == 0:
-		r.Discard(status.DiscardMalformed)
+		r.discard(status.DiscardMalformed)
 	case message.Source == r.own.id:
 		r.ownIDSpoke(l, message)
 	default:

@@ -73,9 +73,9 @@ func (s *Segment) emit(p *proxy, e *envelope) {
 func (s *Segment) refuse(e *envelope, err error) {
 	r := s.router
 	if errors.Is(err, canlink.ErrTooLong) {
-		r.Discard(status.DiscardTooLong)
+		r.discard(status.DiscardTooLong)
 	} else {
-		r.Discard(status.DiscardNotForCAN)
+		r.discard(status.DiscardNotForCAN)
 	}
 	r.log.Warn("a message cannot be sent on a CAN segment", "segment", s.name, "reason", err.Error(),
 		"source", e.Source.String(), "mti", e.MTI.String(), "bytes", len(e.Data))

@@ -42,7 +42,7 @@ func (b *bus) admit(out *outgoing) {
 		b.link.wire.push(out)
 		return
 	}
-	b.link.router.Discard(reason)
+	b.link.router.discard(reason)
 	if reason != status.DiscardBusUnavailable {
 		b.reportOverload(out.from)
 	}
@@ -141,7 +141,7 @@ func (b *bus) beheaded(item *fairqueue.Item) bool {
 		delete(b.broken, h.Sequence())
 	}
 	if h.Part.Continues() {
-		b.link.router.Discard(status.DiscardBusUnavailable)
+		b.link.router.discard(status.DiscardBusUnavailable)
 	}
 	return h.Part.Continues()
 }

@@ -40,8 +40,8 @@ func kindOf(mti olcb.MTI) messageKind {
 	}
 }
 
-// Discard counts a frame or message that was lost.
-func (r *Router) Discard(reason status.Discard) { r.counters.Discards[reason]++ }
+// discard counts a frame or message that was lost.
+func (r *Router) discard(reason status.Discard) { r.counters.Discards[reason]++ }
 
 // Refused counts a connection that was not let in.
 func (r *Router) Refused(reason status.Refusal) { r.counters.Refusals[reason]++ }

@@ -55,11 +55,14 @@ func (g *Group) learn(alias aliasmap.Alias, id olcb.NodeID) {
 	}
 	g.forget(alias)
 	g.nodeAt[alias], g.aliasOf[id] = id, alias
-	for _, m := range slices.Clone(g.waiting) {
-		if m.defined && m.outbox[0].Destination == id {
-			g.stopWaiting(m)
-			g.flush(m)
-		}
+	for _, m := range g.waiting {
+		m.outbox = slices.DeleteFunc(m.outbox, func(message olcb.Message) bool {
+			found := m.defined && message.Destination == id
+			if found {
+				g.emit(m, message, alias)
+			}
+			return found
+		})
 	}
 }
 

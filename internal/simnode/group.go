@@ -15,7 +15,7 @@ import (
 
 const (
 	objectionTime = 200 * time.Millisecond
-	enquiryGap    = 3 * time.Second
+	answerTime    = 3 * time.Second
 )
 
 // Group is the CAN nodes behind one port. They share what they learn of others' aliases.
@@ -38,7 +38,7 @@ type member struct {
 	*Node
 	alias            aliasmap.Alias
 	defined, started bool
-	// outbox waits for the member's alias, or for that of its first message's destination.
+	// outbox waits for the member's alias, or for those of its destinations.
 	outbox []olcb.Message
 	due    time.Time
 }
@@ -79,24 +79,16 @@ func (g *Group) Relearn() {
 // Send sends a message from one of the group's nodes, as soon as the aliases are known.
 func (g *Group) Send(message olcb.Message) {
 	m := g.byID[message.Source]
-	m.outbox = append(m.outbox, message)
-	if m.due.IsZero() {
-		g.flush(m)
-	}
-}
-
-func (g *Group) flush(m *member) {
-	for m.defined && len(m.outbox) > 0 {
-		message := m.outbox[0]
-		to := g.aliasOf[message.Destination]
-		if message.MTI.Addressed() && to == 0 {
-			g.send(frames.Control(frames.MapEnquiry, m.alias, message.Destination))
-			g.emit(m, olcb.Message{MTI: olcb.VerifyNodeIDGlobal, Data: message.Destination.Append(nil)}, 0)
-			g.wait(m, enquiryGap)
-			return
-		}
-		m.outbox = m.outbox[1:]
+	switch to := g.aliasOf[message.Destination]; {
+	case !m.defined:
+		m.outbox = append(m.outbox, message)
+	case to != 0 || !message.MTI.Addressed():
 		g.emit(m, message, to)
+	default:
+		m.outbox = append(m.outbox, message)
+		g.send(frames.Control(frames.MapEnquiry, m.alias, message.Destination))
+		g.emit(m, olcb.Message{MTI: olcb.VerifyNodeIDGlobal, Data: message.Destination.Append(nil)}, 0)
+		g.wait(m, answerTime)
 	}
 }
 
@@ -139,12 +131,14 @@ func (g *Group) Advance(now time.Time) {
 			return
 		}
 		m := g.waiting[i]
-		if g.stopWaiting(m); m.defined {
-			// The destination has not answered.
-			m.outbox = m.outbox[1:]
-		} else {
+		g.stopWaiting(m)
+		// What a defined member still has is for destinations that have not answered.
+		outbox := m.outbox
+		if m.outbox = nil; !m.defined {
 			g.define(m)
+			for _, message := range outbox {
+				g.Send(message)
+			}
 		}
-		g.flush(m)
 	}
 }

@@ -1,51 +1,52 @@
-package gateway
+package router
 
 import (
 	"errors"
 
 	"lcbgwd/canlink"
-	"lcbgwd/internal/router"
 	"lcbgwd/internal/status"
 	"lcbgwd/tcplink"
 )
 
-// decoder passes input to the router, with the lock held, until it is used up or the link is paused.
-type decoder func(data []byte) (rest []byte, err error)
+// Feed passes a connection's bytes to the router until they are used up or the link is Paused.
+// After an error the connection must be closed.
+type Feed func(data []byte) (rest []byte, err error)
 
-func newDecoder(p protocol, r *router.Router, link *router.Link) decoder {
-	if p == openLCBTCP {
-		return messageDecoder(r, link)
+// NewFeed returns the feed for one connection of the link.
+func (l *Link) NewFeed() Feed {
+	if l.segment == nil {
+		return l.messageFeed()
 	}
-	return frameDecoder(link)
+	return l.frameFeed()
 }
 
-func frameDecoder(link *router.Link) decoder {
+func (l *Link) frameFeed() Feed {
 	var text canlink.GridConnectDecoder
 	return func(data []byte) ([]byte, error) {
-		for len(data) > 0 && !link.Paused() {
+		for len(data) > 0 && !l.Paused() {
 			frame, rest, err := text.Decode(data)
 			if data = rest; err == nil {
-				link.ReceiveFrame(frame)
+				l.ReceiveFrame(frame)
 			} else if errors.Is(err, canlink.ErrMalformed) {
-				link.Malformed()
+				l.malformed()
 			}
 		}
 		return data, nil
 	}
 }
 
-func messageDecoder(r *router.Router, link *router.Link) decoder {
+func (l *Link) messageFeed() Feed {
 	var stream tcplink.Decoder
 	return func(data []byte) ([]byte, error) {
-		for !link.Paused() {
+		for !l.Paused() {
 			message, rest, err := stream.Decode(data)
 			switch data = rest; {
 			case err == nil:
-				link.ReceiveMessage(message)
+				l.receiveMessage(message)
 			case errors.Is(err, tcplink.ErrIncomplete):
 				return nil, nil
 			case errors.Is(err, tcplink.ErrDamaged):
-				r.Discard(status.DiscardDamaged)
+				l.router.discard(status.DiscardDamaged)
 			default:
 				return nil, err
 			}

@@ -1,0 +1,143 @@
+package sim
+
+import (
+	"time"
+
+	"go.einride.tech/can"
+
+	"lcbgwd/internal/frames"
+	"lcbgwd/internal/router"
+	"lcbgwd/internal/status"
+)
+
+const (
+	// BitTime is that of LCC's 125 kbit/s.
+	BitTime = 8 * time.Microsecond
+	// A port's device queue and its retry after a full one are those of SocketCAN.
+	deviceQueue = 10
+	sendRetry   = 2 * time.Millisecond
+)
+
+// Bus is a CAN bus of real speed, on which the lowest identifier wins.
+type Bus struct {
+	// Bits counts all that the bus has carried.
+	Bits int
+	// Watch, if set, sees each frame, and the port that sent it if a gateway did.
+	Watch func(frame can.Frame, from *Port)
+
+	world       *World
+	controllers []*controller
+	busy        bool
+}
+
+type controller struct {
+	bus           *Bus
+	port          *Port
+	queue         []can.Frame
+	unplugged     bool
+	receive, sent func(can.Frame)
+}
+
+// AddBus adds a bus with nothing on it.
+func (w *World) AddBus() *Bus { return &Bus{world: w} }
+
+func (b *Bus) attach(receive, sent func(can.Frame)) *controller {
+	c := &controller{bus: b, receive: receive, sent: sent}
+	b.controllers = append(b.controllers, c)
+	return c
+}
+
+func (c *controller) send(frame can.Frame) {
+	c.queue = append(c.queue, frame)
+	c.bus.arbitrate()
+}
+
+func (b *Bus) arbitrate() {
+	if b.busy {
+		return
+	}
+	var winner *controller
+	for _, c := range b.controllers {
+		if len(c.queue) > 0 && !c.unplugged && (winner == nil || c.queue[0].ID < winner.queue[0].ID) {
+			winner = c
+		}
+	}
+	if winner == nil {
+		return
+	}
+	frame := winner.queue[0]
+	winner.queue = winner.queue[1:]
+	bits := frames.Bits(&frame)
+	b.busy, b.Bits = true, b.Bits+bits
+	b.world.After(time.Duration(bits)*BitTime, func() {
+		if b.Watch != nil {
+			b.Watch(frame, winner.port)
+		}
+		for _, c := range b.controllers {
+			if c == winner {
+				c.sent(frame)
+			} else if !c.unplugged {
+				c.receive(frame)
+			}
+		}
+		b.busy = false
+		b.arbitrate()
+	})
+}
+
+// Port is a gateway's CAN interface.
+type Port struct {
+	gateway    *Gateway
+	link       *router.Link
+	controller *controller
+	up         bool
+}
+
+// AddPort joins a segment to a bus.
+func (s *Segment) AddPort(name string, bus *Bus) *Port {
+	g := s.gateway
+	p := &Port{gateway: g}
+	p.controller = bus.attach(
+		func(frame can.Frame) { g.Do(func() { p.link.ReceiveFrame(frame) }) },
+		func(frame can.Frame) { g.Do(func() { p.link.Confirm(frame) }) })
+	p.controller.port = p
+	g.Do(func() { p.link = g.Router.AddLink(status.LinkCAN, name, s.core) })
+	p.SetUp(true)
+	return p
+}
+
+// SetUp sets the interface up or down. Down, it loses what it had queued.
+func (p *Port) SetUp(up bool) {
+	p.up, p.controller.queue = up, nil
+	p.gateway.Do(func() {
+		if up {
+			p.link.Up(portEdge{p})
+		} else {
+			p.link.Down("down")
+		}
+	})
+}
+
+// SetPlugged plugs or pulls the cable. Without it the interface stays up, and keeps what it has queued.
+func (p *Port) SetPlugged(plugged bool) {
+	p.controller.unplugged = !plugged
+	p.controller.bus.arbitrate()
+}
+
+type portEdge struct{ *Port }
+
+func (portEdge) Resume() {}
+func (portEdge) Hangup() {}
+
+func (e portEdge) OutputReady() { e.gateway.ready = append(e.gateway.ready, e.transmit) }
+
+func (p *Port) transmit() {
+	p.link.Transmit(func(frame can.Frame) bool {
+		if len(p.controller.queue) >= deviceQueue {
+			p.gateway.world.After(sendRetry, func() { p.gateway.Do(p.transmit) })
+			return false
+		}
+		p.controller.send(frame)
+		return true
+	})
+}

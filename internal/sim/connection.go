@@ -1,0 +1,105 @@
+package sim
+
+import (
+	"strconv"
+
+	"lcbgwd/internal/router"
+	"lcbgwd/internal/status"
+)
+
+// connection is a gateway's edge of a socket.
+type connection struct {
+	gateway *Gateway
+	socket  *socket
+	link    *router.Link
+	feed    router.Feed
+}
+
+func (g *Gateway) serve(s *socket, link *router.Link) {
+	c := &connection{gateway: g, socket: s, link: link, feed: link.NewFeed()}
+	s.wake = func() { g.Do(c.exchange) }
+	s.ended = func() { g.Do(func() { link.Disconnected(status.DisconnectClosed, "") }) }
+	g.Do(func() { link.Up(c) })
+}
+
+// accept returns the far end of a new client's connection. The segment is nil for OpenLCB-TCP.
+func (g *Gateway) accept(segment *Segment) *socket {
+	near, far := g.world.connect()
+	g.serve(near, g.addLink(status.LinkTCPClient, status.LinkGridConnectClient, segment))
+	return far
+}
+
+func (g *Gateway) addLink(forTCP, forSegment status.LinkKind, segment *Segment) (link *router.Link) {
+	name := "peer:" + strconv.FormatUint(g.world.scheduled, 10)
+	g.Do(func() {
+		if segment == nil {
+			link = g.Router.AddLink(forTCP, name, nil)
+		} else {
+			link = g.Router.AddLink(forSegment, name, segment.core)
+		}
+	})
+	return link
+}
+
+func (c *connection) OutputReady() { c.gateway.ready = append(c.gateway.ready, c.flush) }
+func (c *connection) Resume()      { c.gateway.ready = append(c.gateway.ready, c.exchange) }
+func (c *connection) Hangup()      { c.socket.close() }
+
+func (c *connection) exchange() {
+	if c.socket.closed {
+		return
+	}
+	rest, err := c.feed(c.socket.unread)
+	if c.socket.readUpTo(rest); err != nil {
+		c.link.Disconnected(status.DisconnectMalformed, err.Error())
+		c.Hangup()
+	}
+	c.flush()
+}
+
+func (c *connection) flush() {
+	for !c.socket.closed {
+		data := c.link.Output()
+		written := c.socket.write(data)
+		if c.link.Wrote(written); written == 0 {
+			return
+		}
+	}
+}
+
+// Uplink is a connection that one gateway dials to another.
+type Uplink struct {
+	from, to *Gateway
+	segment  *Segment
+	link     *router.Link
+	socket   *socket
+}
+
+// AddUplink joins two gateways over OpenLCB-TCP.
+func (g *Gateway) AddUplink(to *Gateway) *Uplink { return newUplink(g, nil, to, nil) }
+
+// AddUplink joins two segments over GridConnect, which makes them one alias space.
+func (s *Segment) AddUplink(to *Segment) *Uplink { return newUplink(s.gateway, s, to.gateway, to) }
+
+func newUplink(from *Gateway, fromSegment *Segment, to *Gateway, toSegment *Segment) *Uplink {
+	u := &Uplink{
+		from: from, to: to, segment: toSegment,
+		link: from.addLink(status.LinkTCPUplink, status.LinkGridConnectUplink, fromSegment),
+	}
+	u.Dial()
+	return u
+}
+
+// Dial connects an uplink that is cut.
+func (u *Uplink) Dial() {
+	u.socket = u.to.accept(u.segment)
+	u.from.serve(u.socket, u.link)
+}
+
+// Cut ends the connection.
+func (u *Uplink) Cut() {
+	if !u.socket.closed {
+		u.socket.close()
+		u.socket.ended()
+	}
+}

@@ -1,0 +1,81 @@
+package sim
+
+import (
+	"lcbgwd/internal/simnode"
+	"lcbgwd/olcb"
+	"lcbgwd/tcplink"
+)
+
+// Program is the client's end of a connection to a gateway.
+type Program struct {
+	gateway   *Gateway
+	segment   *Segment
+	socket    *socket
+	unsent    []byte
+	frozen    bool
+	connected func()
+	take      func([]byte) (rest []byte)
+}
+
+// Connect opens a new connection.
+func (p *Program) Connect() {
+	p.socket, p.unsent = p.gateway.accept(p.segment), nil
+	p.socket.wake, p.socket.ended = p.exchange, func() {}
+	p.connected()
+}
+
+// Connected reports whether neither end has closed the connection.
+func (p *Program) Connected() bool { return !p.socket.closed }
+
+// Disconnect closes the connection.
+func (p *Program) Disconnect() { p.socket.close() }
+
+// SetFrozen stops or resumes reading.
+func (p *Program) SetFrozen(frozen bool) {
+	p.frozen = frozen
+	p.exchange()
+}
+
+// Write sends bytes as soon as the connection has room.
+func (p *Program) Write(data []byte) {
+	p.unsent = append(p.unsent, data...)
+	p.flush()
+}
+
+func (p *Program) flush() { p.unsent = p.unsent[p.socket.write(p.unsent):] }
+
+func (p *Program) exchange() {
+	for !p.frozen && len(p.socket.unread) > 0 {
+		p.socket.readUpTo(p.take(p.socket.unread))
+	}
+	p.flush()
+}
+
+// TCPClient is a node with an OpenLCB-TCP connection, which announces itself each time it connects.
+type TCPClient struct {
+	*Program
+	node simnode.TCPNode
+}
+
+// AddTCPClient connects a node.
+func (g *Gateway) AddTCPClient(n *simnode.Node) TCPClient {
+	c := TCPClient{Program: &Program{gateway: g}}
+	c.node = simnode.TCPNode{Node: n, Send: func(m olcb.Message) { c.Write(tcplink.Append(nil, n.ID, 0, m)) }}
+	var decoder tcplink.Decoder
+	c.connected = func() {
+		decoder = tcplink.Decoder{}
+		c.node.Start()
+	}
+	c.take = func(data []byte) []byte {
+		message, rest, err := decoder.Decode(data)
+		if err == nil {
+			c.node.Receive(message)
+		}
+		return rest
+	}
+	c.Connect()
+	return c
+}
+
+// Send sends a message from the node.
+func (c TCPClient) Send(m olcb.Message) { c.node.Send(m) }
