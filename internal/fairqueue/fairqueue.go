@@ -101,8 +101,7 @@ func (q *Queue) Send(send func(*Item) bool) (item Item, sent bool) {
 			return item, sent
 		}
 	}
-	for q.turns.count > 0 {
-		f := *(*q.turns.at(0)).flows.at(0)
+	for f := q.current(); f != nil; f = q.current() {
 		if !q.ready(f.items.at(0)) {
 			q.endTurn(false)
 			q.parked = append(q.parked, f)
@@ -152,6 +151,7 @@ func (q *Queue) Filter(keep func(*Item) bool) {
 		q.retire(*f)
 		return false
 	}
+	sending := q.current()
 	urgent := q.urgent[:0]
 	for i := range q.urgent {
 		if counted(&q.urgent[i]) {
@@ -167,10 +167,18 @@ func (q *Queue) Filter(keep func(*Item) bool) {
 		q.retireGroup(*g)
 		return false
 	})
-	if q.turns.count == 0 {
+	if q.current() != sending {
 		q.turn = 0
 	}
 	q.Wake()
+}
+
+// current returns the flow whose turn it is, or nil.
+func (q *Queue) current() *flow {
+	if q.turns.count == 0 {
+		return nil
+	}
+	return *(*q.turns.at(0)).flows.at(0)
 }
 
 func (q *Queue) schedule(f *flow) {

@@ -46,12 +46,17 @@ var dispensability = []status.LinkKind{
 	status.LinkTCPUplink, status.LinkGridConnectUplink,
 }
 
+// byDispensability returns first the link to block. Of two of a kind, that is the newer.
+func byDispensability(a, b *Link) (toBlock, toKeep *Link) {
+	rankA, rankB := slices.Index(dispensability, a.kind), slices.Index(dispensability, b.kind)
+	if rankB > rankA || (rankB == rankA && b.since.After(a.since)) {
+		return b, a
+	}
+	return a, b
+}
+
 // block cuts the loop that runs through two links.
 func (r *Router) block(l, partner *Link) {
-	rank, partnerRank := slices.Index(dispensability, l.kind), slices.Index(dispensability, partner.kind)
-	if partnerRank > rank || (partnerRank == rank && partner.since.After(l.since)) {
-		l, partner = partner, l
-	}
 	r.counters.Loops++
 	r.log.Warn("found a loop, and blocked one path", "blocked", l.String(), "open", partner.String(), "advice", loopAdvice)
 	loop := &l.loop

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// loopsSettle is the time in which a loop, which also shows a node in two places, is blocked.
+	// loopsSettle is the time in which a loop is blocked.
 	loopsSettle = 500 * time.Millisecond
 	hearing     = 1500 * time.Millisecond
 	// flaps is how many moves show a duplicate without its being asked.
@@ -20,9 +20,9 @@ const (
 // trial finds out whether a node that showed up in a new place is still in the old one too.
 type trial struct {
 	moves int
-	// asked is set once both places have been asked. first and second are where it answered from.
-	asked         bool
-	first, second place
+	// asked is set once both places have been asked. first is where it then answered from.
+	asked bool
+	first place
 }
 
 type place struct {
@@ -37,13 +37,16 @@ func (p place) String() string {
 	return fmt.Sprintf("the %v (alias %v)", p.link, p.alias)
 }
 
-func (t *trial) witness(m *member) {
+// witness takes each message of a node on trial.
+func (r *Router) witness(m *member) {
+	t := m.trial
 	switch here := (place{m.link, m.alias}); {
 	case !t.asked:
 	case t.first.link == nil:
 		t.first = here
 	case here != t.first:
-		t.second = here
+		t.asked = false
+		r.reportUnlessLoop(m.id, fmt.Sprintf("it is used at both %v and %v", t.first, here))
 	}
 }
 
@@ -59,63 +62,52 @@ func (r *Router) suspectDuplicate(m *member, old *Link) {
 			m.trial = nil
 			return
 		}
-		if t.moves >= flaps && !r.loopLately() {
-			r.reportDuplicate(m.id, fmt.Sprintf("it is used at both %v and %v", place{link: old}, place{link: current}))
+		if t.moves >= flaps {
+			r.reportUnlessLoop(m.id, fmt.Sprintf("it is used at both %v and %v", place{link: old}, place{link: current}))
 		}
 		t.asked = true
 		r.tell(old, r.verify(m.id))
 		if current != old {
 			r.tell(current, r.verify(m.id))
 		}
-		r.after(hearing, func() {
-			m.trial = nil
-			if t.second.link != nil && t.first.link.open() && t.second.link.open() {
-				r.reportDuplicate(m.id, fmt.Sprintf("it is used at both %v and %v", t.first, t.second))
-			}
-		})
+		r.after(hearing, func() { m.trial = nil })
 	})
 }
 
-func (r *Router) loopLately() bool { return r.now.Sub(r.loops.evidence) < loopMemory }
-
 // ownIDSpoke takes a message from outside whose source is our node ID.
-func (r *Router) ownIDSpoke(l *Link, message olcb.Message) {
+func (r *Router) ownIDSpoke(l *Link) {
 	r.discard(status.DiscardOwnID)
 	r.suspectOwnID(l)
-	// Our own probes are intercepted before this, so here another gateway has our ID.
-	if _, isProbe := probeIn(message.Data); isProbe && message.MTI == olcb.VerifyNodeIDGlobal {
-		r.reportOwnDuplicate(l)
-	}
 }
 
-// suspectOwnID tells a loop from another node with our ID (Message Network §3.5.4).
+// suspectOwnID tells a loop from another node with our ID (Message Network §3.5.4). It probes, lets
+// any loop be blocked, and then asks for the ID there.
 func (r *Router) suspectOwnID(l *Link) {
 	loop := &l.loop
 	if loop.ownIDTrial.pending() {
 		if loop.ownIDAsked {
-			r.reportOwnDuplicate(l)
+			loop.ownIDAsked = false
+			r.reportUnlessLoop(r.own.id, "it is the gateway's own, and is used at the "+l.String()+" too")
 		}
 		return
 	}
 	r.suspectLoop(l)
 	loop.ownIDAsked = false
-	loop.ownIDTrial = r.after(loopsSettle, func() {
-		switch {
-		case l.loop.blocked:
-		case !r.loopLately():
-			r.reportOwnDuplicate(l)
-		default:
-			loop.ownIDTrial = r.after(hearing, func() {
-				loop.ownIDAsked = true
-				loop.ownIDTrial = r.after(hearing, func() {})
-				r.tell(l, r.verify(r.own.id))
-			})
-		}
+	loop.ownIDTrial = r.after(loopsSettle+hearing, func() {
+		loop.ownIDAsked = true
+		loop.ownIDTrial = r.after(hearing, func() {})
+		r.tell(l, r.verify(r.own.id))
 	})
 }
 
-func (r *Router) reportOwnDuplicate(l *Link) {
-	r.reportDuplicate(r.own.id, "it is the gateway's own, and is used at the "+l.String()+" too")
+// reportUnlessLoop drops a finding if a loop, which also shows a node in two places, may have been
+// open around that time. A real duplicate shows again.
+func (r *Router) reportUnlessLoop(id olcb.NodeID, where string) {
+	r.after(loopsSettle, func() {
+		if r.now.Sub(r.loops.evidence) > 3*loopsSettle {
+			r.reportDuplicate(id, where)
+		}
+	})
 }
 
 // reportDuplicate does not send the well-known event, after which a node must fall silent.

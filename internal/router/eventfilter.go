@@ -107,7 +107,7 @@ func (f *eventFilter) withholds(message olcb.Message) bool {
 }
 
 // observe takes each message of a node on the segment.
-func (f *eventFilter) observe(m *member, message olcb.Message) {
+func (f *eventFilter) observe(m *member, message *olcb.Message) {
 	const producerIdentified, producerRangeIdentified, stateBits = 0x0544, 0x0524, 3
 	if !f.enabled {
 		return

@@ -54,6 +54,8 @@ type party struct {
 	// heard has the numbers of the messages that arrived, and latest the last in each order.
 	heard  map[int]bool
 	latest map[order]int
+	// arrivals counts copies too.
+	arrivals int
 }
 
 // order is the messages that must not overtake each other. One that is addressed may wait for its
@@ -75,11 +77,14 @@ type ledger struct {
 	world   *sim.World
 	parties []*party
 	entries []entry
+	// While unsettled, messages may be lost or doubled, short of a storm.
+	unsettled bool
 }
 
 const (
 	ledgerMark                   = 0x4C454447
 	unknownAddressedMTI olcb.MTI = 0x0EE8
+	stormCopies                  = 50
 )
 
 func (l *ledger) addParty(parent *part) *party {
@@ -117,8 +122,30 @@ func (l *ledger) post() {
 	from.send(m)
 }
 
+func (l *ledger) talk(duration time.Duration) {
+	for end := l.world.Now().Add(duration); l.world.Now().Before(end); {
+		l.post()
+		l.world.Run(l.world.Between(0, 40*time.Millisecond))
+	}
+}
+
+// forget starts the checks afresh.
+func (l *ledger) forget() {
+	l.entries, l.unsettled = nil, false
+	for _, p := range l.parties {
+		clear(p.heard)
+		clear(p.latest)
+	}
+}
+
 func (l *ledger) arrived(at *party, m olcb.Message) {
 	if len(m.Data) < 8 || binary.BigEndian.Uint32(m.Data) != ledgerMark {
+		return
+	}
+	if l.unsettled {
+		if at.arrivals++; at.arrivals > len(l.entries)+stormCopies {
+			l.Fatalf("%v: a storm: %v got %d of %d messages", l.world.Now(), at.ID, at.arrivals, len(l.entries))
+		}
 		return
 	}
 	number := int(binary.BigEndian.Uint32(m.Data[4:]))

@@ -23,6 +23,7 @@ type member struct {
 	heard, moved       time.Time
 
 	trial    *trial
+	recent   recent
 	names    names
 	consumer consumer
 }
@@ -96,9 +97,9 @@ func (r *Router) removeMember(m *member) {
 }
 
 // learn takes from a node's message what it says about the node.
-func (r *Router) learn(m *member, message olcb.Message) {
+func (r *Router) learn(m *member, message *olcb.Message) {
 	if m.trial != nil {
-		m.trial.witness(m)
+		r.witness(m)
 	}
 	if m.link.segment != nil {
 		m.link.segment.events.observe(m, message)

@@ -18,9 +18,11 @@ const (
 	probeLife   = 30 * time.Second
 	checkLife   = time.Second
 	suspectGap  = time.Second
-	// A gateway that finds a loop together with another leaves it to that one, this often.
-	deferrals     = 3
-	deferralDelay = 100 * time.Millisecond
+	// A gateway leaves a loop to another this often. One further off gets farLoopDelay each time.
+	deferrals    = 3
+	farLoopDelay = 100 * time.Millisecond
+	// slack is added to a probe's round trip, for the time that gateways take to act.
+	slack = time.Millisecond
 )
 
 // probeKey is a probe's random ID, or the header of the last Check ID frame for the own alias.
@@ -30,18 +32,22 @@ type probeKey uint64
 type probe struct {
 	key probeKey
 	// left lists the links that it left by. It is empty if it went to all.
-	left    []*Link
-	expires time.Time
+	left          []*Link
+	sent, expires time.Time
 	// blocks is how many links had been blocked by then. A later block may have cut its loop.
 	blocks uint64
+}
+
+type rival struct {
+	key  probeKey
+	seen time.Time
 }
 
 type loops struct {
 	probes map[probeKey]*probe
 	byAge  []*probe
-	// rival is the lowest probe of another gateway's seen lately.
-	rival     probeKey
-	rivalSeen time.Time
+	// rivals are the last probes of other gateways.
+	rivals [64]rival
 	// evidence is when there was last a sign that a loop may have been open.
 	evidence time.Time
 	blocked  []*Link
@@ -77,7 +83,7 @@ func (r *Router) expect(key probeKey, l *Link, life time.Duration) {
 		}
 		return
 	}
-	p := &probe{key: key, expires: r.now.Add(life), blocks: r.counters.Loops}
+	p := &probe{key: key, sent: r.now, expires: r.now.Add(life), blocks: r.counters.Loops}
 	if l != nil {
 		p.left = []*Link{l}
 	}
@@ -92,26 +98,20 @@ func (r *Router) awaited(key probeKey) *probe {
 	return nil
 }
 
-func probeIn(data []byte) (probeKey, bool) {
+func probeIn(mti olcb.MTI, data []byte) (probeKey, bool) {
+	if mti != olcb.VerifyNodeIDGlobal {
+		return 0, false
+	}
 	id, present := olcb.ReadNodeID(data)
 	return probeKey(id), present && id>>32 == probePrefix
 }
 
-// interceptProbe takes the data of a global Verify Node ID, and reports whether it is our probe.
-func (r *Router) interceptProbe(l *Link, data []byte) bool {
-	key, isProbe := probeIn(data)
-	if !isProbe {
-		return false
-	}
-	ls := &r.loops
-	ls.evidence = r.now
+// takeProbe reports whether a probe that has come in is another gateway's, and was passed on.
+func (r *Router) takeProbe(l *Link, key probeKey) (relayed bool) {
+	r.loops.evidence = r.now
 	p := r.awaited(key)
 	if p == nil {
-		l.relays = true
-		if key < ls.rival || r.now.Sub(ls.rivalSeen) > suspectGap {
-			ls.rival, ls.rivalSeen = key, r.now
-		}
-		return false
+		return r.relayProbe(l, key)
 	}
 	switch {
 	case l.loop.blocked:
@@ -120,33 +120,51 @@ func (r *Router) interceptProbe(l *Link, data []byte) bool {
 		r.suspectLoop(l)
 	case !p.left[0].open():
 	case p.blocks != r.counters.Loops:
-		r.probeAgain(p.left[0])
+		r.probeAgain(p.left[0], slack)
 	default:
-		r.probeReturned(key, p.left[0], l)
+		r.probeReturned(p, l)
 	}
+	return false
+}
+
+// relayProbe passes another gateway's probe on once, as the own node's question. Under its sender's
+// name it would have to wait for a proxy alias, while the loop fills with traffic.
+func (r *Router) relayProbe(l *Link, key probeKey) bool {
+	rivals := r.loops.rivals[:]
+	l.relays = true
+	if l.loop.blocked || slices.ContainsFunc(rivals, func(other rival) bool { return other.key == key }) {
+		return false
+	}
+	copy(rivals[1:], rivals)
+	rivals[0] = rival{key, r.now}
+	r.routeGlobal(&envelope{Message: r.verify(olcb.NodeID(key)), from: l, answered: true})
 	return true
 }
 
-func (r *Router) probeReturned(key probeKey, left, came *Link) {
-	ls := &r.loops
-	// Two gateways that both get their probes back have each passed on the other's. A probe that
-	// comes back where it left shows a loop further off, which a gateway on it may yet break.
-	yields := left == came || (ls.rival < key && r.now.Sub(ls.rivalSeen) <= suspectGap)
+// probeReturned blocks a loop, unless another gateway is about to. Traffic circles meanwhile, so the
+// wait is no longer than that one needs.
+func (r *Router) probeReturned(p *probe, came *Link) {
+	left, roundTrip := p.left[0], r.now.Sub(p.sent)+slack
 	if r.now.Sub(left.loop.deferredAt) > suspectGap {
 		left.loop.deferred = 0
 	}
-	if yields && left.loop.deferred < deferrals {
-		r.probeAgain(left)
-		return
+	// Two gateways that both get their probes back have each just passed on the other's.
+	outranks := func(other rival) bool { return other.key < p.key && r.now.Sub(other.seen) <= 2*roundTrip }
+	switch {
+	case left.loop.deferred < deferrals && left == came:
+		r.probeAgain(left, farLoopDelay)
+	case left.loop.deferred < deferrals && slices.ContainsFunc(r.loops.rivals[:], outranks):
+		r.probeAgain(left, roundTrip)
+	default:
+		r.block(byDispensability(left, came))
 	}
-	r.block(left, came)
 }
 
-func (r *Router) probeAgain(l *Link) {
+func (r *Router) probeAgain(l *Link, delay time.Duration) {
 	if !l.loop.again.pending() {
 		l.loop.deferred++
 		l.loop.deferredAt = r.now
-		l.loop.again = r.after(deferralDelay, func() { r.probe(l) })
+		l.loop.again = r.after(delay, func() { r.probe(l) })
 	}
 }
 
@@ -159,16 +177,21 @@ func (r *Router) interceptCheck(l *Link, frame *can.Frame) bool {
 	if p == nil {
 		return false
 	}
-	left := l
-	if other := slices.IndexFunc(p.left, func(left *Link) bool { return left != l && left.open() }); other >= 0 {
-		left = p.left[other]
-	} else if len(p.left) > 0 {
+	others := slices.DeleteFunc(slices.Clone(p.left), func(left *Link) bool { return left == l || !left.open() })
+	if len(others) == 0 && len(p.left) > 0 {
 		// This may as well be a gateway with the same node ID that has picked the same alias.
 		return false
 	}
 	r.loops.evidence = r.now
-	if l.open() && p.blocks == r.counters.Loops {
-		r.block(left, l)
+	switch {
+	case !l.open() || p.blocks != r.counters.Loops:
+	case len(others) == 0:
+		r.block(l, l)
+	case len(others) == 1 && others[0].segment != l.segment:
+		r.block(byDispensability(others[0], l))
+	default:
+		// Only the link that it came by is sure to be on the loop.
+		r.block(l, others[len(others)-1])
 	}
 	return true
 }

@@ -23,9 +23,12 @@ func (l *Link) ReceiveFrame(frame can.Frame) {
 	}
 	out := outgoing{frame: frame, header: frames.Parse(&frame), from: l}
 	h := &out.header
-	switch {
-	case h.MTI == olcb.VerifyNodeIDGlobal && r.interceptProbe(l, frame.Data[:frame.Length]),
-		h.Kind == frames.CheckID && r.interceptCheck(l, &frame):
+	switch key, isProbe := probeIn(h.MTI, frame.Data[:frame.Length]); {
+	case isProbe:
+		if r.takeProbe(l, key) {
+			s.fanOut(&out)
+		}
+	case h.Kind == frames.CheckID && r.interceptCheck(l, &frame):
 	case l.loop.blocked:
 		if h.Kind == frames.Message {
 			r.withheld(status.FilterLoop, h.MTI)
@@ -113,10 +116,9 @@ func (s *Segment) assemble(from *peer, frame *can.Frame, h *frames.Header, answe
 	case !routed:
 		r.show(&e)
 	case from.member == r.own:
-		r.ownIDSpoke(from.port, e.Message)
+		r.ownIDSpoke(from.port)
 	default:
-		r.learn(from.member, e.Message)
-		r.route(&e)
+		r.pass(from.member, &e)
 	}
 }
 

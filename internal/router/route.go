@@ -38,21 +38,21 @@ func (l *Link) receiveMessage(message olcb.Message) {
 	}
 	l.in++
 	l.set.in++
-	if message.MTI == olcb.VerifyNodeIDGlobal && r.interceptProbe(l, message.Data) {
-		return
-	}
-	switch {
+	switch key, isProbe := probeIn(message.MTI, message.Data); {
+	case isProbe:
+		if r.takeProbe(l, key) && message.Source == r.own.id {
+			r.suspectOwnID(l)
+		}
 	case l.loop.blocked:
 		r.withheld(status.FilterLoop, message.MTI)
 	case message.Source == 0:
 		r.discard(status.DiscardMalformed)
 	case message.Source == r.own.id:
-		r.ownIDSpoke(l, message)
+		r.ownIDSpoke(l)
 	default:
 		if m := r.locate(message.Source, l); m != nil {
 			r.found(m)
-			r.learn(m, message)
-			r.route(&envelope{Message: message, from: l})
+			r.pass(m, &envelope{Message: message, from: l})
 		}
 	}
 }
@@ -126,7 +126,7 @@ func (r *Router) sendTCP(l *Link, e *envelope) {
 		return
 	}
 	if len(r.encoded) == 0 {
-		r.encoded = tcplink.Append(r.encoded, r.own.id, r.now.Sub(r.started), e.Message)
+		r.encoded = tcplink.Append(r.encoded, r.own.id, r.uptime, e.Message)
 	}
 	l.stream.write(r.encoded, e.from)
 }

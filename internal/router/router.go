@@ -41,6 +41,7 @@ type Router struct {
 	random *rand.Rand
 
 	started, now time.Time
+	uptime       time.Duration
 	timers       timers
 	// tapped is the tap's Active, read once for each Advance.
 	tapped bool
@@ -89,7 +90,7 @@ func New(config Config, now time.Time) *Router {
 // Advance sets the time for the calls that follow, and does what has come due.
 func (r *Router) Advance(now time.Time) {
 	if now.After(r.now) {
-		r.now = now
+		r.now, r.uptime = now, now.Sub(r.started)
 	}
 	r.tapped = r.tap != nil && r.tap.Active()
 	for _, s := range r.segments {

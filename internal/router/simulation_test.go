@@ -163,13 +163,6 @@ func (l *layout) injure() {
 	})
 }
 
-func (l *layout) talk(duration time.Duration) {
-	for end := l.world.Now().Add(duration); l.world.Now().Before(end); {
-		l.post()
-		l.world.Run(l.world.Between(0, 40*time.Millisecond))
-	}
-}
-
 func TestRandomFaultsKeepTheInvariants(t *testing.T) {
 	forEachSeed(t, func(t *testing.T, w *sim.World) {
 		l := newLayout(t, w)
