@@ -52,10 +52,11 @@ func (r *rig) segment(name string) *router.Segment {
 // end is the far end of a link.
 type end struct {
 	*router.Link
-	rig          *rig
-	name         string
-	isBus, isTCP bool
-	feed         router.Feed
+	rig           *rig
+	name, segment string
+	kind          status.LinkKind
+	isBus, isTCP  bool
+	feed          router.Feed
 	// unread is input that a pause holds back, and got the output so far.
 	unread  []byte
 	got     []string
@@ -72,7 +73,7 @@ func (e *end) Resume()      {}
 func (e *end) Hangup()      { e.hungUp = true }
 
 func (r *rig) add(kind status.LinkKind, name, segment string) *end {
-	e := &end{rig: r, name: name, isBus: kind == status.LinkCAN, isTCP: segment == ""}
+	e := &end{rig: r, name: name, segment: segment, kind: kind, isBus: kind == status.LinkCAN, isTCP: segment == ""}
 	e.Link = r.AddLink(kind, name, r.segment(segment))
 	r.ends = append(r.ends, e)
 	e.connect()
