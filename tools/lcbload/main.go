@@ -1,0 +1,95 @@
+// Command lcbload measures any LCC hub or gateway by its address. It is a tool for developers: its
+// flags and output are no part of the released interface.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"time"
+
+	"lcbgwd/internal/load"
+)
+
+const usage = `Usage: lcbload [options] MEASURE ADDRESS [READERS_ADDRESS]
+
+Checks that every message arrives, in order. Do not point it at a live layout.
+An address is HOST:PORT for GridConnect, or tcp://HOST:PORT for OpenLCB-TCP.
+
+  flood      events a second, as fast as they are taken
+  delay      the time from the sender to each reader, at a steady rate
+  datagram   the round trip of one step in reading a node's configuration
+  newnode    the time that a new node's first message takes
+
+`
+
+var (
+	readers = flag.Int("readers", 10, "how many clients read, for flood and delay")
+	count   = flag.Int("count", 0, "how many messages to measure (default: what suits the measure)")
+	rate    = flag.Int("rate", 1000, "messages a second, for delay")
+)
+
+type measure struct {
+	count     int
+	oneReader bool
+	run       func(*load.Audience, int) (fmt.Stringer, error)
+}
+
+type speed float64
+
+func (s speed) String() string { return fmt.Sprintf("%.0f messages/s to each reader", float64(s)) }
+
+var measures = map[string]measure{
+	"flood": {count: 2_000_000, run: func(a *load.Audience, count int) (fmt.Stringer, error) {
+		elapsed, err := a.Flood(count)
+		return speed(float64(count) / elapsed.Seconds()), err
+	}},
+	"delay": {count: 5000, run: func(a *load.Audience, count int) (fmt.Stringer, error) {
+		return a.Delay(count, time.Second/time.Duration(*rate))
+	}},
+	"datagram": {count: 10_000, oneReader: true, run: func(a *load.Audience, count int) (fmt.Stringer, error) {
+		return a.RoundTrips(count)
+	}},
+	"newnode": {count: 100, oneReader: true, run: func(a *load.Audience, count int) (fmt.Stringer, error) {
+		// At this pace a gateway's stock of aliases keeps up.
+		return a.NewNodes(load.Address(flag.Arg(1)), count, 100*time.Millisecond)
+	}},
+}
+
+func main() {
+	flag.Usage = func() {
+		fmt.Fprint(os.Stderr, usage)
+		flag.PrintDefaults()
+	}
+	flag.Parse()
+	m, known := measures[flag.Arg(0)]
+	if !known || flag.NArg() < 2 || flag.NArg() > 3 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	result, err := m.take(load.Address(flag.Arg(1)), load.Address(flag.Arg(flag.NArg()-1)))
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "lcbload:", err)
+		os.Exit(1)
+	}
+	fmt.Printf("%s: %v\n", flag.Arg(0), result)
+}
+
+func (m measure) take(sendTo, readFrom load.Address) (fmt.Stringer, error) {
+	if *readers < 1 || *rate < 1 || *count < 0 {
+		return nil, errors.New("-readers, -rate and -count must be positive")
+	}
+	if m.oneReader {
+		*readers = 1
+	}
+	if *count > 0 {
+		m.count = *count
+	}
+	audience, err := load.Gather(sendTo, readFrom, *readers)
+	if err != nil {
+		return nil, err
+	}
+	defer audience.Close()
+	return m.run(audience, m.count)
+}
