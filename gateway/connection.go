@@ -21,7 +21,7 @@ const (
 	writeChunk = 32 << 10
 	// A small send buffer keeps a client's backlog where the router can see it.
 	sendBufferBytes = 128 << 10
-	peerWatch       = 4 * time.Second
+	peerWatch       = 2 * time.Second
 )
 
 // keepAlive finds a peer that has vanished from an idle connection within limits.PeerVanished.

@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 
+	"lcbgwd/internal/discovery"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
 )
@@ -15,7 +16,7 @@ import (
 func (p *port) uplinkSession(ctx context.Context) error {
 	g := p.gateway
 	dialer := net.Dialer{Timeout: limits.LongestDial}
-	socket, err := dialer.DialContext(ctx, "tcp", p.target)
+	socket, err := dialer.DialContext(ctx, "tcp", discovery.Resolve(ctx, p.target))
 	if err != nil {
 		return dialCause(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -21,7 +22,13 @@ const (
 	exitUsage   = 2
 )
 
+// gcPercent is half of Go's default. Forwarding allocates nothing, so it saves memory at no cost.
+const gcPercent = 50
+
 func main() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends a shutdown that hangs.
 	context.AfterFunc(ctx, stop)

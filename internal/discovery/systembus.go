@@ -30,6 +30,14 @@ type systemBus struct {
 
 // connectSystemBus returns a connection that closes, and fails its calls, when ctx ends.
 func connectSystemBus(ctx context.Context) (avahi, error) {
+	bus, err := dialSystemBus(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return bus, nil
+}
+
+func dialSystemBus(ctx context.Context) (*systemBus, error) {
 	conn, err := dbus.SystemBusPrivate(dbus.WithContext(ctx), dbus.WithSignalHandler(dbus.NewSequentialSignalHandler()))
 	if err != nil {
 		return nil, err

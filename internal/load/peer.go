@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"lcbgwd/aliasmap"
@@ -39,6 +40,9 @@ type peer struct {
 	stream    tcplink.Decoder
 }
 
+// dialled gives the peers aliases that differ.
+var dialled atomic.Uint32
+
 func dial(address Address) (*peer, error) {
 	hostPort, isTCP := strings.CutPrefix(string(address), "tcp://")
 	conn, err := net.DialTimeout("tcp", hostPort, patience)
@@ -48,7 +52,7 @@ func dial(address Address) (*peer, error) {
 	return &peer{
 		Conn: conn, isTCP: isTCP, buffer: make([]byte, 64<<10),
 		// The shared do-it-yourself range.
-		id: 0x09_00_0D_00_00_00 | olcb.NodeID(rand.Uint32N(1<<24)), alias: aliasmap.Alias(1 + rand.UintN(0xFFF)),
+		id: 0x09_00_0D_00_00_00 | olcb.NodeID(rand.Uint32N(1<<24)), alias: aliasmap.Alias(1 + dialled.Add(1)%0x7FF),
 		assembler: canlink.NewAssembler(func(canlink.Message, olcb.ErrorCode) {}),
 	}, nil
 }

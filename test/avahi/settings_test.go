@@ -113,3 +113,13 @@ func TestReloadChangesOnlyWhatWasEdited(t *testing.T) {
 	g.reload(strings.Replace(basement, "Basement", "Attic", 1))
 	client.awaitServices("Attic, _openlcb-can._tcp, pi.local:12021")
 }
+
+func TestUplinkFindsALocalName(t *testing.T) {
+	pi, client := newRunningNetwork(t)
+	branch := client.startGateway("lcbgwd.toml", `
+		node_id = "05.01.01.01.8C.01"
+		openlcb_tcp.connect = "pi.local"
+		http.listen = 12080`)
+	pi.startGateway("lcbgwd.toml", "openlcb_tcp.listen = 12000")
+	branch.AwaitOutput(`INFO +connected link="OpenLCB-TCP uplink pi.local:12000"`)
+}

@@ -12,12 +12,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
-	"syscall"
 	"testing"
 
-	"golang.org/x/sys/unix"
-
+	"lcbgwd/internal/serial"
 	"lcbgwd/test/internal/program"
 )
 
@@ -42,7 +39,7 @@ func startDaemon(t *testing.T) daemon {
 		segment.yard.can = "absent0"
 		http.listen = "127.0.0.1:0"`, openAdapter(t)))
 	d.Program = program.Start(t, exec.Command(binary, "--config", d.file))
-	d.http = d.AwaitOutput(`listening address=(\S+) .*HTTP`)[1]
+	d.http = d.AwaitOutput(`listening address=(\S+) .*status page`)[1]
 	if d.client, err = net.Dial("tcp", d.AwaitOutput(`listening address=(\S+) .*GridConnect`)[1]); err != nil {
 		t.Fatal(err)
 	}
@@ -53,27 +50,13 @@ func startDaemon(t *testing.T) daemon {
 
 // openAdapter returns the device of an adapter that takes every frame.
 func openAdapter(t *testing.T) string {
-	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR|syscall.O_NOCTTY, 0)
+	adapter, err := serial.OpenPseudo()
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { master.Close() })
-	if err := unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0); err != nil {
-		t.Fatal(err)
-	}
-	number, err := unix.IoctlGetUint32(int(master.Fd()), unix.TIOCGPTN)
-	if err != nil {
-		t.Fatal(err)
-	}
-	device := "/dev/pts/" + strconv.Itoa(int(number))
-	// Reading the master fails while no one has the other end open.
-	other, err := os.OpenFile(device, os.O_RDWR|syscall.O_NOCTTY, 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { other.Close() })
-	go discard(master)
-	return device
+	t.Cleanup(func() { adapter.Close() })
+	go discard(adapter)
+	return adapter.Device
 }
 
 // discard reads until the end of the test closes the reader.
