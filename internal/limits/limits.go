@@ -52,10 +52,12 @@ const (
 	Nodes        = 65536
 	// Past AliasesInUse on a segment, the least recently used proxy alias is released, so that a
 	// node that starts there still finds a free one. The gateway always keeps ProxyAliasesKept.
-	AliasesInUse      = 3072
-	ProxyAliasesKept  = 512
-	AliasStock        = 4
-	Reservations      = 512
+	AliasesInUse     = 3072
+	ProxyAliasesKept = 512
+	AliasStock       = 4
+	Reservations     = 512
+	// No reservation starts while ReservationFrames of the gateway's own wait for a bus.
+	ReservationFrames = 1024
 	ReservationTries  = 16
 	AwaitingAlias     = 8192
 	ConsumedEvents    = 65536

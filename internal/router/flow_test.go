@@ -219,6 +219,26 @@ func TestTwoHundredNodesAnnouncedAtOnceAreOnTheBusInThreeSeconds(t *testing.T) {
 	}
 }
 
+func TestMoreNodesThanAliasesAllReachABusWithinTheRules(t *testing.T) {
+	const nodes, rounds = 6000, 3
+	y := newYard()
+	record := y.bus.Watch
+	y.bus.Audit(func(fault string) { t.Fatal(fault) })
+	audit := y.bus.Watch
+	y.bus.Watch = func(frame can.Frame, from *sim.Port) {
+		record(frame, from)
+		audit(frame, from)
+	}
+	relays := []sender{ways["OpenLCB-TCP"](y), ways["OpenLCB-TCP"](y), ways["OpenLCB-TCP"](y)}
+	for i := range olcb.NodeID(nodes * rounds) {
+		relays[i%3].send(olcb.Message{MTI: olcb.EventReport, Source: 0x0300_0000_0000 + i%nodes, Data: make([]byte, 8)})
+	}
+	if !y.RunUntil(time.Hour, y.Idle) || len(y.events()) != nodes*rounds {
+		t.Errorf("%d events arrived", len(y.events()))
+	}
+	y.wantNoDiscards(t)
+}
+
 func TestTheLeastRecentlyUsedProxyGivesWay(t *testing.T) {
 	const nodes = 5000
 	p := newPlayer(t)

@@ -12,13 +12,15 @@ import (
 )
 
 const (
-	// departureLimit keeps a bus that takes nothing from holding up the segment's clients. The bus
-	// still gets its own full wait.
-	departureLimit = limits.BusSilence + 100*time.Millisecond
+	// A reservation stops waiting for a bus that has stalled, so that the segment's clients are not
+	// held up. The bus still gets its own full wait.
+	departureReview = limits.BusSilence + 2*watchInterval
 	// After lossStreak checks lost in a row, reserving rests, or an echo would spin it at full speed.
 	lossStreak   = 8
 	lossRest     = 200 * time.Millisecond
 	tidyInterval = 20 * time.Millisecond
+	// If the evictionTries oldest proxies still have frames queued, so have the newer ones.
+	evictionTries = 32
 )
 
 // supply is how a segment's proxies come by their aliases.
@@ -35,8 +37,9 @@ type supply struct {
 
 type reservation struct {
 	forStock bool
-	// departure is pending until the Check ID frames have left.
-	departure *timer
+	// departed is set once the Check ID frames have left, and review is pending until then.
+	departed bool
+	review   *timer
 }
 
 // supplyAliases serves the proxies that need an alias, and then fills the stock.
@@ -71,21 +74,26 @@ func (s *Segment) supplyAliases() {
 			s.reserve(p)
 		}
 	}
-	for len(su.stock)+su.forStock < limits.AliasStock && s.roomToReserve() {
+	for len(su.stock)+su.forStock < limits.AliasStock {
+		if !s.roomToReserve() {
+			s.tidySoon()
+			return
+		}
 		s.reserve(nil)
 	}
 }
 
 // roomToReserve releases the least recently used idle proxy if aliases are short.
 func (s *Segment) roomToReserve() bool {
-	if len(s.supply.reserving) >= limits.Reservations {
+	behind := func(w *wire) bool { return w.moving() && w.byOrigin[0] >= limits.ReservationFrames }
+	if len(s.supply.reserving) >= limits.Reservations || slices.ContainsFunc(s.wires, behind) {
 		return false
 	}
 	count := s.aliasCounts()
 	if count.Defined+count.Stock+count.Reserving < max(limits.AliasesInUse-count.Remote, limits.ProxyAliasesKept) {
 		return true
 	}
-	for use := s.byUse.Front(); use != nil; use = use.Next() {
+	for use, tries := s.byUse.Front(), 0; use != nil && tries < evictionTries; use, tries = use.Next(), tries+1 {
 		if p := use.Value.(*proxy); !s.busy(p) {
 			s.evictions++
 			s.release(p)
@@ -120,15 +128,8 @@ func (s *Segment) tidySoon() {
 
 // reserve starts a reservation for a proxy, or for the stock if that is nil.
 func (s *Segment) reserve(p *proxy) {
-	r := s.router
-	if s.aliases.Count(aliasmap.Free) <= 1 {
-		s.forgetQuietestPeer()
-	}
-	alias, _ := s.aliases.Check()
-	s.supply.reserving[alias] = &reservation{
-		forStock:  p == nil,
-		departure: r.after(departureLimit, func() { s.aliases.Departed(alias, r.now) }),
-	}
+	r, alias := s.router, s.pickAlias()
+	s.supply.reserving[alias] = &reservation{forStock: p == nil}
 	if p == nil {
 		s.supply.forStock++
 	} else {
@@ -145,6 +146,20 @@ func (s *Segment) reserve(p *proxy) {
 		w.check(alias)
 	}
 	s.noteDeparture(alias)
+}
+
+// pickAlias starts to check a free alias. It passes over one whose last use has yet to leave a wire,
+// where the new checks could overtake its Alias Map Reset.
+func (s *Segment) pickAlias() aliasmap.Alias {
+	if s.aliases.Count(aliasmap.Free) <= 1 {
+		s.forgetQuietestPeer()
+	}
+	alias, _ := s.aliases.Check()
+	for s.aliases.Count(aliasmap.Free) > 1 && slices.ContainsFunc(s.wires, func(w *wire) bool { return w.carries(alias) }) {
+		defer s.aliases.Release(alias)
+		alias, _ = s.aliases.Check()
+	}
+	return alias
 }
 
 // forgetQuietestPeer frees an alias on a segment where none is free. Most of them belong to nodes
@@ -168,18 +183,21 @@ func (p *peer) lastHeard() time.Time {
 
 // noteDeparture starts the wait for objections once every working wire has sent the checks.
 func (s *Segment) noteDeparture(alias aliasmap.Alias) {
-	res := s.supply.reserving[alias]
-	if res == nil || !res.departure.pending() || slices.ContainsFunc(s.wires, func(w *wire) bool { return w.owes(alias) }) {
-		return
+	switch res := s.supply.reserving[alias]; {
+	case res == nil || res.departed:
+	case !slices.ContainsFunc(s.wires, func(w *wire) bool { return w.owes(alias) }):
+		res.departed = true
+		res.review.stop()
+		s.aliases.Departed(alias, s.router.now)
+	case !res.review.pending():
+		res.review = s.router.after(departureReview, func() { s.noteDeparture(alias) })
 	}
-	res.departure.stop()
-	s.aliases.Departed(alias, s.router.now)
 }
 
 func (s *Segment) endReservation(alias aliasmap.Alias) {
 	if res := s.supply.reserving[alias]; res != nil {
 		delete(s.supply.reserving, alias)
-		res.departure.stop()
+		res.review.stop()
 		if res.forStock {
 			s.supply.forStock--
 		}

@@ -70,18 +70,18 @@ func (b *bus) overload(out *outgoing) status.Discard {
 		limit = limits.BusEventOverload
 	}
 	withinShare := w.queuedFrom[h.Source] < limits.BusFairShare && limit == limits.BusEventOverload
-	if queued < limits.BusQueue && (h.Part.Continues() || withinShare || b.unpausableBacklog(out.from) < limit) {
+	if queued < limits.BusQueue && (h.Part.Continues() || withinShare || b.unpausableBacklog(out) < limit) {
 		return ""
 	}
 	return reason
 }
 
-// unpausableBacklog leaves out what TCP senders have queued, since they give way by pausing. The
-// gateway's own frames are counted apart.
-func (b *bus) unpausableBacklog(from *Link) (queued int) {
+// unpausableBacklog leaves out what TCP senders have queued, since they give way by pausing. What the
+// gateway says itself is counted for each node.
+func (b *bus) unpausableBacklog(out *outgoing) (queued int) {
 	w := b.link.wire
-	if from == nil {
-		return w.byOrigin[0]
+	if out.from == nil {
+		return w.queuedFor[out.node]
 	}
 	for _, s := range b.link.router.segments {
 		for _, port := range s.buses {

@@ -1,6 +1,8 @@
 package router
 
 import (
+	"slices"
+
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
@@ -35,13 +37,13 @@ type wire struct {
 	stages          [aliasCount]stage
 	waits           map[aliasmap.Alias]*timer
 	// usableBy is the node that each alias is defined for on the wire.
-	usableBy map[aliasmap.Alias]olcb.NodeID
+	usableBy [aliasCount]olcb.NodeID
 	text     []byte
 	flushing bool
 }
 
 func newWire(l *Link) *wire {
-	w := &wire{link: l, segment: l.segment, waits: map[aliasmap.Alias]*timer{}, usableBy: map[aliasmap.Alias]olcb.NodeID{}}
+	w := &wire{link: l, segment: l.segment, waits: map[aliasmap.Alias]*timer{}}
 	w.backlog = newBacklog(func(item *fairqueue.Item) bool {
 		return item.Node == 0 || w.usableBy[item.Header.Source] == item.Node
 	})
@@ -60,7 +62,7 @@ func (w *wire) join() {
 func (w *wire) reset() {
 	w.joined, w.greeted = false, false
 	clear(w.stages[:])
-	clear(w.usableBy)
+	clear(w.usableBy[:])
 	for _, wait := range w.waits {
 		wait.stop()
 	}
@@ -82,6 +84,13 @@ func (w *wire) moving() bool { return w.joined && (w.link.bus == nil || w.link.b
 // owes reports whether the segment should wait for the wire to send an alias's checks.
 func (w *wire) owes(alias aliasmap.Alias) bool {
 	return w.moving() && w.checksNow(alias) && w.stages[alias] < stageWaiting
+}
+
+// carries reports whether a frame from an alias is queued or in flight.
+func (w *wire) carries(alias aliasmap.Alias) bool {
+	return w.queuedFrom[alias] > 0 || (w.link.bus != nil && slices.ContainsFunc(w.link.bus.inFlight, func(f inFlight) bool {
+		return frames.Parse(&f.frame).Source == alias
+	}))
 }
 
 func (w *wire) checksNow(alias aliasmap.Alias) bool {
@@ -181,7 +190,7 @@ func (w *wire) defend(frame can.Frame) {
 func (w *wire) withdraw(alias aliasmap.Alias, collided bool) {
 	node := w.usableBy[alias]
 	w.stages[alias] = stageUnchecked
-	delete(w.usableBy, alias)
+	w.usableBy[alias] = 0
 	w.waits[alias].stop()
 	delete(w.waits, alias)
 	if w.queuedFrom[alias] > 0 {
