@@ -38,7 +38,7 @@ func TestMain(m *testing.M) {
 }
 
 // command runs the real binary, under the emulator that LCBGWD_TEST_EXEC names if there is one.
-func command(t *testing.T, args ...string) *exec.Cmd {
+func command(t testing.TB, args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
 	words := append(append(strings.Fields(os.Getenv("LCBGWD_TEST_EXEC")), binary), args...)
@@ -50,7 +50,7 @@ type outcome struct {
 	stdout, stderr string
 }
 
-func runToEnd(t *testing.T, args ...string) outcome {
+func runToEnd(t testing.TB, args ...string) outcome {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
 	cmd := command(t, args...)
@@ -62,7 +62,7 @@ func runToEnd(t *testing.T, args ...string) outcome {
 }
 
 // expectRefusal checks for the exit status and a single line, on standard error.
-func (o outcome) expectRefusal(t *testing.T, status int, parts ...string) {
+func (o outcome) expectRefusal(t testing.TB, status int, parts ...string) {
 	t.Helper()
 	if o.status != status || o.stdout != "" || strings.Count(o.stderr, "\n") != 1 {
 		t.Errorf("got %+v, want status %d and one line on standard error", o, status)
@@ -74,7 +74,7 @@ func (o outcome) expectRefusal(t *testing.T, status int, parts ...string) {
 	}
 }
 
-func writeFile(t *testing.T, path, text string) string {
+func writeFile(t testing.TB, path, text string) string {
 	t.Helper()
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
@@ -82,19 +82,19 @@ func writeFile(t *testing.T, path, text string) string {
 	return path
 }
 
-func configFile(t *testing.T, text string) string {
+func configFile(t testing.TB, text string) string {
 	t.Helper()
 	return writeFile(t, filepath.Join(t.TempDir(), "lcbgwd.toml"), text)
 }
 
 type process struct {
 	*exec.Cmd
-	t      *testing.T
+	t      testing.TB
 	stderr *os.File
 	lines  *bufio.Scanner
 }
 
-func launch(t *testing.T, cmd *exec.Cmd) process {
+func launch(t testing.TB, cmd *exec.Cmd) process {
 	t.Helper()
 	reader, writer, err := os.Pipe()
 	if err != nil {

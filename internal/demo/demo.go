@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"lcbgwd/gateway"
+	"lcbgwd/internal/live"
 	"lcbgwd/internal/serial"
 	"lcbgwd/internal/status"
 )
@@ -77,19 +78,19 @@ func run(ctx context.Context, freePorts bool, options gateway.Options, stdout io
 		*addresses[i], options.Listeners = listener.Addr().String(), append(options.Listeners, listener)
 	}
 	// On a pseudo-terminal the main line is a bus, with a load to plot. Without one it is a client.
-	mainBus := dialer(main.Listen)
+	var mainBus io.ReadWriteCloser
 	if adapter, err := serial.OpenPseudo(); err == nil {
 		defer adapter.Close()
-		main.Serial, mainBus = adapter.Device, func() (io.ReadWriteCloser, error) { return adapter, nil }
+		main.Serial, mainBus = adapter.Device, adapter
 	}
+	layout := live.New()
+	defer layout.Close()
 	running, err := gateway.Start(settings, options)
 	if err != nil {
 		return err
 	}
-	l := newLayout()
-	defer l.close()
 	defer running.Close()
-	if err := l.build(mainBus, dialer(yard.Listen), dialer(settings.OpenLCBTCP.Listen)); err != nil {
+	if err := populate(layout, settings, mainBus); err != nil {
 		return err
 	}
 	url := ""
@@ -97,12 +98,26 @@ func run(ctx context.Context, freePorts bool, options gateway.Options, stdout io
 		url = " --url " + settings.HTTPListen
 	}
 	fmt.Fprintf(stdout, directions, settings.HTTPListen, url, main.Listen, settings.OpenLCBTCP.Listen)
-	l.run(ctx)
+	operate(ctx, layout)
 	return nil
 }
 
-type opener func() (io.ReadWriteCloser, error)
-
-func dialer(address string) opener {
-	return func() (io.ReadWriteCloser, error) { return net.Dial("tcp", address) }
+func populate(layout *live.Layout, settings gateway.Settings, mainBus io.ReadWriteCloser) (err error) {
+	var ladderPort, lightsPort, panelPort io.ReadWriteCloser
+	dial := func(port *io.ReadWriteCloser, address string) {
+		if *port == nil && err == nil {
+			*port, err = net.Dial("tcp", address)
+		}
+	}
+	dial(&mainBus, settings.Segments[0].Listen)
+	dial(&ladderPort, settings.Segments[1].Listen)
+	dial(&lightsPort, settings.Segments[1].Listen)
+	if dial(&panelPort, settings.OpenLCBTCP.Listen); err != nil {
+		return err
+	}
+	layout.AddGroup(mainBus, blocks, signals, junction)
+	layout.AddGroup(ladderPort, ladder, turntable)
+	layout.AddGroup(lightsPort, lights)
+	layout.AddTCP(panelPort, panel)
+	return nil
 }

@@ -1,8 +1,10 @@
 package demo
 
 import (
+	"context"
 	"time"
 
+	"lcbgwd/internal/live"
 	"lcbgwd/internal/node"
 	"lcbgwd/internal/simnode"
 	"lcbgwd/olcb"
@@ -12,6 +14,7 @@ import (
 const layoutID olcb.NodeID = 0x09_00_0D_DE_00_00
 
 const (
+	tick       = 100 * time.Millisecond
 	eventsEach = 8
 	// fastClock is the range of the default fast clock, whose events end in the hour and the minute.
 	fastClock olcb.EventID = 0x0101_0000_0100_0000
@@ -56,6 +59,19 @@ var routine = []struct {
 	{blocks, 700 * time.Millisecond}, {signals, 1400 * time.Millisecond}, {panel, 3100 * time.Millisecond},
 	{junction, 3300 * time.Millisecond}, {ladder, 2300 * time.Millisecond}, {turntable, 7 * time.Second},
 	{lights, 11 * time.Second},
+}
+
+func operate(ctx context.Context, layout *live.Layout) {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for beat := 1; ; beat++ {
+		select {
+		case <-ticker.C:
+			play(beat, func(n *simnode.Node, event olcb.EventID) { layout.Send(n, n.Report(event)) })
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 // play reports what happens on the layout in one tick.

@@ -1,8 +1,7 @@
-package demo
+// Package live puts simulated nodes on real connections, in real time.
+package live
 
 import (
-	"context"
-	"errors"
 	"io"
 	"math/rand/v2"
 	"sync"
@@ -16,18 +15,19 @@ import (
 	"lcbgwd/tcplink"
 )
 
-const tick = 20 * time.Millisecond
+const tick = 10 * time.Millisecond
 
-// layout connects the simulated nodes to the gateway. A write that fails needs no handling: the
+// Layout is simulated nodes and their connections. A write that fails needs no handling: the
 // gateway is closing.
-type layout struct {
+type Layout struct {
 	// mutex gives the nodes one caller at a time.
 	mutex   sync.Mutex
 	started time.Time
 	groups  []*wiredGroup
 	senders map[*simnode.Node]func(olcb.Message)
 	ports   []io.Closer
-	readers sync.WaitGroup
+	tasks   sync.WaitGroup
+	closed  chan struct{}
 }
 
 type wiredGroup struct {
@@ -36,24 +36,17 @@ type wiredGroup struct {
 	unsent []can.Frame
 }
 
-func newLayout() *layout {
-	return &layout{started: time.Now(), senders: map[*simnode.Node]func(olcb.Message){}}
+// New returns a layout without nodes.
+func New() *Layout {
+	l := &Layout{started: time.Now(), senders: map[*simnode.Node]func(olcb.Message){}, closed: make(chan struct{})}
+	l.tasks.Go(l.keepTime)
+	return l
 }
 
-func (l *layout) build(main, yard, tcp opener) error {
+// AddGroup powers up nodes behind a GridConnect connection.
+func (l *Layout) AddGroup(port io.ReadWriteCloser, nodes ...*simnode.Node) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	return errors.Join(
-		l.addGroup(main, blocks, signals, junction), l.addGroup(yard, ladder, turntable), l.addGroup(yard, lights),
-		l.addTCP(tcp, panel),
-	)
-}
-
-func (l *layout) addGroup(open opener, nodes ...*simnode.Node) error {
-	port, err := open()
-	if err != nil {
-		return err
-	}
 	g := &wiredGroup{port: port}
 	g.Group = simnode.NewGroup(rand.Uint64(), func(frame can.Frame) { g.unsent = append(g.unsent, frame) })
 	l.groups = append(l.groups, g)
@@ -69,14 +62,12 @@ func (l *layout) addGroup(open opener, nodes ...*simnode.Node) error {
 		}
 		return rest
 	})
-	return nil
 }
 
-func (l *layout) addTCP(open opener, n *simnode.Node) error {
-	port, err := open()
-	if err != nil {
-		return err
-	}
+// AddTCP powers up a node behind an OpenLCB-TCP connection.
+func (l *Layout) AddTCP(port io.ReadWriteCloser, n *simnode.Node) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
 	wired := simnode.TCPNode{Node: n, Send: func(m olcb.Message) {
 		_, _ = port.Write(tcplink.Append(nil, n.ID, time.Since(l.started), m))
 	}}
@@ -90,12 +81,14 @@ func (l *layout) addTCP(open opener, n *simnode.Node) error {
 		}
 		return rest
 	})
-	return nil
 }
 
-func (l *layout) read(port io.ReadCloser, take func([]byte) (rest []byte)) {
+// Send sends a message from one of the nodes.
+func (l *Layout) Send(from *simnode.Node, m olcb.Message) { l.do(func() { l.senders[from](m) }) }
+
+func (l *Layout) read(port io.ReadCloser, take func([]byte) (rest []byte)) {
 	l.ports = append(l.ports, port)
-	l.readers.Go(func() {
+	l.tasks.Go(func() {
 		buffer := make([]byte, 4096)
 		for count, err := port.Read(buffer); err == nil; count, err = port.Read(buffer) {
 			l.do(func() {
@@ -107,7 +100,7 @@ func (l *layout) read(port io.ReadCloser, take func([]byte) (rest []byte)) {
 	})
 }
 
-func (l *layout) do(action func()) {
+func (l *Layout) do(action func()) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	for _, g := range l.groups {
@@ -123,22 +116,24 @@ func (l *layout) do(action func()) {
 	}
 }
 
-func (l *layout) run(ctx context.Context) {
+func (l *Layout) keepTime() {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	for beat := 1; ; beat++ {
+	for {
 		select {
 		case <-ticker.C:
-			l.do(func() { play(beat, func(n *simnode.Node, event olcb.EventID) { l.senders[n](n.Report(event)) }) })
-		case <-ctx.Done():
+			l.do(func() {})
+		case <-l.closed:
 			return
 		}
 	}
 }
 
-func (l *layout) close() {
+// Close closes the connections.
+func (l *Layout) Close() {
+	close(l.closed)
 	for _, port := range l.ports {
 		port.Close()
 	}
-	l.readers.Wait()
+	l.tasks.Wait()
 }
