@@ -86,7 +86,7 @@ func (e *engine) leave(writes []write) []write {
 func (e *engine) collect(writes []write) []write {
 	for {
 		// Collecting from a bus can make more output.
-		for i := 0; i < len(e.ready); i++ {
+		for i := 0; i < len(e.ready); i++ { //nolint:intrange // The slice grows.
 			writes = e.ready[i].collect(writes)
 		}
 		clear(e.ready)

@@ -50,8 +50,8 @@ func (s speaker) encode(out []byte, mti olcb.MTI, data []byte) []byte {
 func (g *running) watchFor(event olcb.EventID) func() time.Time {
 	response, err := http.Get("http://" + g.address("http") + "/api/monitor?event=" + event.String())
 	must(g.t, err)
+	g.t.Cleanup(func() { response.Body.Close() })
 	return func() time.Time {
-		defer response.Body.Close()
 		var entry struct {
 			Type string
 			Time time.Time

@@ -78,7 +78,7 @@ var streams = map[string]struct{ bytes, want string }{
 func TestStreamsInPiecesOfAnySize(t *testing.T) {
 	for name, test := range streams {
 		data := unhex(test.bytes)
-		for size := range len(data) {
+		for size := range data {
 			if got := strings.Join(decodeAll(data, size+1), ", "); got != test.want {
 				t.Errorf("%s in pieces of %d gave %q, want %q", name, size+1, got, test.want)
 			}

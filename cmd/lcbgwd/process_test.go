@@ -27,14 +27,16 @@ func TestMain(m *testing.M) {
 		fmt.Println(err)
 		os.Exit(1)
 	}
-	defer os.RemoveAll(directory)
 	binary = filepath.Join(directory, "lcbgwd.exe")
 	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-X main.version="+testVersion, "-o", binary, ".")
+	status := 1
 	if output, err := build.CombinedOutput(); err != nil {
 		fmt.Printf("go build: %v\n%s", err, output)
-		os.Exit(1)
+	} else {
+		status = m.Run()
 	}
-	m.Run()
+	os.RemoveAll(directory)
+	os.Exit(status)
 }
 
 // command runs the real binary, under the emulator that LCBGWD_TEST_EXEC names if there is one.

@@ -86,7 +86,7 @@ func (m *Monitor) stands(kind status.ProblemKind, now time.Time) bool {
 		return false
 	}
 	recovered := kind == status.ProblemBusOff && m.reading.State != status.ControllerBusOff
-	return now.Sub(f.last) < episodeGap || !(diagnoses[kind].fades || recovered)
+	return now.Sub(f.last) < episodeGap || (!diagnoses[kind].fades && !recovered)
 }
 
 func (m *Monitor) advice(kind status.ProblemKind) string {

@@ -42,7 +42,7 @@ func TestCloseWhileDBusHangs(t *testing.T) {
 				if _, err := requests.ReadString('\n'); err != nil {
 					t.Fatal(err)
 				}
-				io.WriteString(conn, answer)
+				_, _ = io.WriteString(conn, answer) // The client may have hung up.
 			}
 			if _, err := requests.Peek(1); err != nil {
 				t.Fatal(err)

@@ -54,12 +54,13 @@ func (r *rig) fuzzStep(verb, a, b byte) {
 	case 3:
 		r.wait(time.Duration(a) * time.Duration(b) * time.Millisecond / 8)
 	case 4:
-		if !e.hungUp {
+		switch {
+		case !e.hungUp:
 			e.disconnect()
-		} else if e.name == "jmri" || e.name == "pc" {
+		case e.name == "jmri" || e.name == "pc":
 			r.ends = slices.Delete(r.ends, index, index+1)
 			r.add(e.kind, e.name, e.segment)
-		} else {
+		default:
 			e.connect()
 		}
 	case 5:

@@ -40,7 +40,8 @@ func (r *ring) blocked() (count int) {
 		for _, problem := range g.Status().Problems {
 			if problem.Kind == status.ProblemLoop {
 				count++
-			} else if problem.Kind == status.ProblemDuplicateID {
+			}
+			if problem.Kind == status.ProblemDuplicateID {
 				r.Errorf("a loop is taken for a duplicate: %s", problem.Summary)
 			}
 		}

@@ -46,7 +46,8 @@ func (s *Segment) interpret(port *Link, frame *can.Frame, h *frames.Header) {
 	if h.Source == 0 {
 		if h.Kind == frames.MapEnquiry {
 			s.answerEnquiry(frame)
-		} else if h.Kind == frames.Message {
+		}
+		if h.Kind == frames.Message {
 			s.router.discard(status.DiscardMalformed)
 		}
 		return

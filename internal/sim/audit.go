@@ -63,10 +63,10 @@ func (c *claim) take(frame *can.Frame, h frames.Header, now time.Time) (fault st
 	switch h.Kind {
 	case frames.CheckID:
 		// A lone first Check ID is the gateway feeling for a bus, and starts nothing.
-		switch position := 7 - int(frame.ID>>24&7); {
-		case position == 0:
+		switch position := 7 - int(frame.ID>>24&7); position {
+		case 0:
 			c.checks = 1
-		case position == c.checks:
+		case c.checks:
 			*c = claim{checks: position + 1, checked: now}
 		}
 	case frames.ReserveID:

@@ -30,10 +30,9 @@ func (w *World) AddGateway(id olcb.NodeID) *Gateway {
 func (g *Gateway) Do(action func()) {
 	g.Router.Advance(g.world.now)
 	action()
-	for i := 0; i < len(g.ready); i++ {
-		g.ready[i]()
+	for ; len(g.ready) > 0; g.ready = g.ready[1:] {
+		g.ready[0]()
 	}
-	g.ready = g.ready[:0]
 	g.alarm.set(g.Router.Deadline())
 }
 
