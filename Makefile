@@ -35,9 +35,12 @@ test:
 lint: $(GOLANGCI_LINT)
 	$(GO) vet $(PACKAGES)
 	$(GOLANGCI_LINT) run $(PACKAGES)
+	cd test/browser && $(abspath $(GOLANGCI_LINT)) run ./...
 
 # The systems that get no package.
 cross:
+	GOOS=darwin $(GO) vet ./...
+	GOOS=windows $(GO) vet ./...
 	GOOS=darwin GOARCH=arm64 $(BUILD) -o bin/darwin-arm64/ ./cmd/lcbgwd
 	GOOS=windows GOARCH=amd64 $(BUILD) -o bin/windows-amd64/ ./cmd/lcbgwd
 
