@@ -5,9 +5,7 @@ import (
 	"io"
 	"net"
 	"syscall"
-	"time"
 
-	"lcbgwd/internal/limits"
 	"lcbgwd/internal/router"
 	"lcbgwd/internal/status"
 	"lcbgwd/tcplink"
@@ -21,11 +19,7 @@ const (
 	writeChunk = 32 << 10
 	// A small send buffer keeps a client's backlog where the router can see it.
 	sendBufferBytes = 128 << 10
-	peerWatch       = 2 * time.Second
 )
-
-// keepAlive finds a peer that has vanished from an idle connection within limits.PeerVanished.
-var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 10 * time.Second, Interval: 3 * time.Second, Count: 4}
 
 // connection is the edge of one TCP connection, accepted or dialled.
 type connection struct {
@@ -195,30 +189,5 @@ func (c *connection) catchUp(data []byte) {
 		}
 		data = c.advance(written)
 		writes = c.engine.leave(writes)
-	}
-}
-
-// watchPeers finds the peers that vanish while data is on its way to them. Keep-alive probes do not
-// run then, and TCP itself would take a quarter of an hour.
-func (g *Gateway) watchPeers() {
-	ticker := time.NewTicker(peerWatch)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ticker.C:
-		case <-g.done:
-			return
-		}
-		var open []*connection
-		g.engine.do(func() {
-			for c := range g.connections {
-				open = append(open, c)
-			}
-		})
-		for _, c := range open {
-			if silent, reason := silence(c.socket); silent > limits.PeerVanished {
-				g.engine.do(func() { c.end(reason, "it has taken nothing for "+silent.Round(time.Second).String()) })
-			}
-		}
 	}
 }
