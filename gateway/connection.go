@@ -4,7 +4,9 @@ import (
 	"errors"
 	"io"
 	"net"
+	"os"
 	"syscall"
+	"time"
 
 	"lcbgwd/internal/router"
 	"lcbgwd/internal/status"
@@ -17,6 +19,8 @@ const (
 	largestRead  = 64 << 10
 	// writeChunk is small enough to show a slow reader's progress.
 	writeChunk = 32 << 10
+	// The kernel wakes a writer only when a third of the buffer is free. Trying again shows less.
+	writeRetry = 100 * time.Millisecond
 	// A small send buffer keeps a client's backlog where the router can see it.
 	sendBufferBytes = 128 << 10
 )
@@ -182,7 +186,7 @@ func (c *connection) advance(written int) []byte {
 func (c *connection) catchUp(data []byte) {
 	var writes []write
 	for len(data) > 0 {
-		written, err := c.socket.Write(data[:min(len(data), writeChunk)])
+		written, err := c.writeSome(data)
 		c.engine.enter()
 		if c.writeErr == nil {
 			c.writeErr = err
@@ -190,4 +194,15 @@ func (c *connection) catchUp(data []byte) {
 		data = c.advance(written)
 		writes = c.engine.leave(writes)
 	}
+}
+
+// writeSome ignores the errors of setting a deadline, since the write then has the same.
+func (c *connection) writeSome(data []byte) (int, error) {
+	_ = c.socket.SetWriteDeadline(time.Now().Add(writeRetry))
+	written, err := c.socket.Write(data[:min(len(data), writeChunk)])
+	_ = c.socket.SetWriteDeadline(time.Time{})
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		err = nil
+	}
+	return written, err
 }

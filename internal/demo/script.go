@@ -34,7 +34,7 @@ func board(number olcb.NodeID, name, model string, follows *simnode.Node) *simno
 	n := &simnode.Node{Node: node.Node{
 		ID: layoutID + number, Protocols: node.SimpleNodeInfo | node.EventExchange,
 		Info: olcb.NodeInfo{
-			Manufacturer: "lcbgwd demo", Model: model, HardwareVersion: "simulated", SoftwareVersion: "1", UserName: name,
+			Manufacturer: "lcbgwd demo", Model: model, HardwareVersion: "simulated", SoftwareVersion: "v1.0", UserName: name,
 		},
 	}}
 	for i := range olcb.EventID(eventsEach) {
