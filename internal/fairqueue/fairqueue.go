@@ -87,6 +87,11 @@ func (q *Queue) PushUrgent(item Item) {
 	q.length++
 }
 
+// HasUrgent reports whether such a frame waits among the urgent ones.
+func (q *Queue) HasUrgent(frame can.Frame) bool {
+	return slices.ContainsFunc(q.urgent, func(item Item) bool { return item.Frame == frame })
+}
+
 // Send offers the next frame to send, and removes and returns it if send takes it.
 func (q *Queue) Send(send func(*Item) bool) (item Item, sent bool) {
 	if q.turn == 0 {

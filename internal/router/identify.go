@@ -40,7 +40,7 @@ func (p *peer) receive(frame *can.Frame, h *frames.Header) {
 		return
 	}
 	if s.forRouter(h) {
-		p.hold(heldFrame{frame: *frame, answered: s.answerStranger(frame, h)})
+		p.hold(heldFrame{frame: *frame, answered: s.answerStranger(p.port, frame, h)})
 	}
 	p.setSpoke(p.member == nil)
 	if !p.question.pending() {
@@ -68,7 +68,7 @@ func (p *peer) announced(id olcb.NodeID, restarted bool) {
 
 // answerStranger replies to a Verify Node ID at once, since the answer needs no destination. Two
 // gateways that each asked who the other is would otherwise both wait.
-func (s *Segment) answerStranger(frame *can.Frame, h *frames.Header) (answered bool) {
+func (s *Segment) answerStranger(port *Link, frame *can.Frame, h *frames.Header) (answered bool) {
 	switch h.MTI {
 	case olcb.VerifyNodeIDGlobal:
 		s.router.answer(olcb.Message{MTI: h.MTI, Data: frame.Data[:frame.Length]})
@@ -79,7 +79,7 @@ func (s *Segment) answerStranger(frame *can.Frame, h *frames.Header) (answered b
 			s.router.say(s.router.self.Verified())
 			return true
 		}
-		s.redefine(p)
+		s.redefine(p, port)
 	}
 	return false
 }

@@ -55,3 +55,29 @@ func TestASegmentWhoseAliasesWereAllUsedOnceStillGivesAProxy(t *testing.T) {
 	p.play("skip jmri pc\npc> 05B4 030000000001 0102030405060708\n" +
 		"jmri< :X10701{p}N030000000001;\njmri< :X195B4{p}N0102030405060708;")
 }
+
+func TestAFloodOfChecksQueuesOneDefenceForABus(t *testing.T) {
+	p := newPlayer(t)
+	p.play("can can0 main\nclient jmri main\nstart\njam can0")
+	const checks = 1000
+	p.end("jmri").send("%s", strings.Repeat(":X17020"+p.aliases["{main}"]+"N;", checks))
+	if queued := p.Status().Segments[0].Links[0].Bus.QueuedFrames; queued > checks+1 {
+		t.Errorf("%d frames are queued", queued)
+	}
+}
+
+func TestAFloodOfEnquiriesPausesItsSenderAndDropsNoClient(t *testing.T) {
+	const proxies, enquiries = 1000, 200
+	p := newPlayer(t)
+	p.play("client jmri main\nclient other main\ntcp pc\nstart\njmri> :X10700AAAN;")
+	for i := range proxies {
+		p.end("pc").send("0110 03%010X", i+1)
+	}
+	p.wait(2 * time.Second)
+	p.end("other").take()
+	p.end("jmri").send("%s", strings.Repeat(":X10702AAAN;", enquiries))
+	p.wait(time.Minute)
+	if got := len(p.end("other").take()); got != enquiries*(1+1+proxies) {
+		t.Errorf("%d frames arrived, and the disconnects are %v", got, p.Status().Counters.Disconnects)
+	}
+}

@@ -129,26 +129,27 @@ func (s *Segment) initializationFrame() can.Frame {
 
 // answerEnquiry answers Alias Mapping Enquiry (§6.2.3). A node that is known to be beyond the
 // segment and has no alias here gets one, since someone here wants to reach it.
-func (s *Segment) answerEnquiry(frame *can.Frame) {
+func (s *Segment) answerEnquiry(asker *Link, frame *can.Frame) {
 	if frame.Length == 0 {
-		s.redefine(s.own)
+		s.redefine(s.own, asker)
 		for use := s.byUse.Front(); use != nil; use = use.Next() {
-			s.redefine(use.Value.(*proxy))
+			s.redefine(use.Value.(*proxy), asker)
 		}
 		return
 	}
 	id := frames.NodeID(frame)
 	if p := s.proxies[id]; p != nil {
-		s.redefine(p)
+		s.redefine(p, asker)
 	} else if m := s.router.members[id]; m != nil && m.link.segment != s {
 		s.addProxy(id)
 		s.supplyAliases()
 	}
 }
 
-func (s *Segment) redefine(p *proxy) {
+func (s *Segment) redefine(p *proxy, asker *Link) {
 	if p.defined && !p.leaving {
-		s.control(p, frames.MapDefinition, p.node, nil)
+		frame := frames.Control(frames.MapDefinition, p.alias, p.node)
+		s.fanOut(&outgoing{frame: frame, header: frames.Parse(&frame), from: asker, node: p.node})
 	}
 }
 

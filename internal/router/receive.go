@@ -45,7 +45,7 @@ func (l *Link) ReceiveFrame(frame can.Frame) {
 func (s *Segment) interpret(port *Link, frame *can.Frame, h *frames.Header) {
 	if h.Source == 0 {
 		if h.Kind == frames.MapEnquiry {
-			s.answerEnquiry(frame)
+			s.answerEnquiry(port, frame)
 		}
 		if h.Kind == frames.Message {
 			s.router.discard(status.DiscardMalformed)
@@ -76,7 +76,7 @@ func (s *Segment) interpret(port *Link, frame *can.Frame, h *frames.Header) {
 		if frame.Length == 0 {
 			s.voidPeers(asker)
 		}
-		s.answerEnquiry(frame)
+		s.answerEnquiry(port, frame)
 	case frames.Message:
 		s.peerAt(port, h.Source).receive(frame, h)
 	default:

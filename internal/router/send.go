@@ -23,6 +23,9 @@ type outgoing struct {
 	search bool
 }
 
+// cameBy is false for the gateway's answer to a port, which is charged to it and goes to it too.
+func (out *outgoing) cameBy(port *Link) bool { return port == out.from && out.node == 0 }
+
 // send puts a message from beyond the segment on it, under its source's proxy alias.
 func (s *Segment) send(e *envelope) {
 	if s.closed {
@@ -99,13 +102,13 @@ func (s *Segment) fanOut(out *outgoing) {
 		return
 	}
 	for _, port := range s.up {
-		if port != out.from && port.bus == nil {
+		if port.bus == nil && !out.cameBy(port) {
 			s.offer(port, out)
 		}
 	}
 	// A bus that is down keeps recent frames, in case it comes right back.
 	for _, port := range s.buses {
-		if port != out.from {
+		if !out.cameBy(port) {
 			s.offer(port, out)
 		}
 	}
@@ -157,18 +160,11 @@ func (s *Segment) announce(frame can.Frame) {
 	}
 }
 
-// control sends a control frame under a defined alias.
-func (s *Segment) control(p *proxy, kind frames.Kind, id olcb.NodeID, only *Link) {
-	frame := frames.Control(kind, p.alias, id)
-	s.fanOut(&outgoing{
-		frame: frame, header: frames.Parse(&frame), only: only, node: p.node, search: kind == frames.MapEnquiry,
-	})
-}
-
 // enquire sends Alias Mapping Enquiry for a node, or for all if the ID is zero, to one port or all.
 func (s *Segment) enquire(id olcb.NodeID, only *Link) {
 	if s.own.defined {
-		s.control(s.own, frames.MapEnquiry, id, only)
+		frame := frames.Control(frames.MapEnquiry, s.own.alias, id)
+		s.fanOut(&outgoing{frame: frame, header: frames.Parse(&frame), only: only, node: s.own.node, search: true})
 	}
 }
 

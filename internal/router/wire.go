@@ -180,7 +180,7 @@ func (w *wire) sent(item *fairqueue.Item) {
 }
 
 func (w *wire) defend(frame can.Frame) {
-	if h := frames.Parse(&frame); w.stages[h.Source] >= stageReserved {
+	if h := frames.Parse(&frame); w.stages[h.Source] >= stageReserved && !w.queue.HasUrgent(frame) {
 		w.pushUrgent(fairqueue.Item{Frame: frame, Header: h, Queued: w.link.router.now})
 		w.flush()
 	}
