@@ -12,9 +12,6 @@ import (
 )
 
 func TestASerialAdapterIsAPortThatSurvivesUnplugging(t *testing.T) {
-	if os.Getenv("LCBGWD_TEST_EXEC") != "" {
-		t.Skip("qemu-user does not emulate the termios2 calls")
-	}
 	settings, device := twoSegments(), filepath.Join(t.TempDir(), "adapter")
 	main := &settings.Segments[0]
 	main.Serial, main.Baud, main.FlowControl = device, 460800, true

@@ -29,15 +29,16 @@ var standardSpeeds = map[uint32]uint32{
 
 func configure(fd int, baud uint32, flowControl bool) error {
 	speed, standard := standardSpeeds[baud]
+	request := uint(unix.TCSETS)
 	if !standard {
-		speed = unix.BOTHER
+		speed, request = unix.BOTHER, unix.TCSETS2
 	}
 	settings := unix.Termios{Cflag: unix.CS8 | unix.CREAD | unix.CLOCAL | unix.HUPCL | speed, Ispeed: baud, Ospeed: baud}
 	if flowControl {
 		settings.Cflag |= unix.CRTSCTS
 	}
 	settings.Cc[unix.VMIN] = 1
-	if err := unix.IoctlSetTermios(fd, unix.TCSETS2, &settings); err != nil {
+	if err := unix.IoctlSetTermios(fd, request, &settings); err != nil {
 		return err
 	}
 	return unix.IoctlSetInt(fd, unix.TCFLSH, unix.TCIFLUSH)

@@ -36,7 +36,7 @@ type meet struct {
 	owed     int
 }
 
-func eventOf(index int) olcb.EventID { return olcb.EventID(0x0200_0000_0001+index) << 16 }
+func eventOf(index int) olcb.EventID { return (0x0200_0000_0001 + olcb.EventID(index)) << 16 }
 
 func newMeet(t testing.TB, gateways int, filters bool) *meet {
 	m := &meet{World: NewWorld(1), TB: t, heard: map[olcb.MTI]map[olcb.NodeID]bool{}, reported: map[olcb.EventID][]time.Time{}}
