@@ -19,6 +19,8 @@ type backlog struct {
 	byOrigin   map[fairqueue.Origin]int
 	queuedFor  map[olcb.NodeID]int
 	queuedFrom [aliasCount]int32
+	// passedFrom is the port whose flow each alias's frames last joined.
+	passedFrom [aliasCount]*Link
 	// addressed counts the gateway's frames by destination.
 	addressed [aliasCount]int32
 }

@@ -30,7 +30,7 @@ func (w *wire) push(out *outgoing) {
 	if out.search {
 		flow = searchFlow
 	} else if out.node == 0 {
-		flow = firstPortFlow + fairqueue.Flow(item.Origin)
+		flow = w.portFlow(out)
 	}
 	if isEmergency(out) && w.queuedFrom[out.header.Source] == 0 && w.queuedFor[out.node] == 0 {
 		w.pushUrgent(item)
@@ -42,6 +42,16 @@ func (w *wire) push(out *outgoing) {
 		out.from.brakeFor(w)
 	}
 	w.flush()
+}
+
+// portFlow returns the flow of a frame that is passed on. After a reconnect, an alias's frames go
+// behind those that its old connection left in the queue.
+func (w *wire) portFlow(out *outgoing) fairqueue.Flow {
+	alias := out.header.Source
+	if earlier := w.passedFrom[alias]; earlier == nil || earlier.up || w.queuedFrom[alias] == 0 {
+		w.passedFrom[alias] = out.from
+	}
+	return firstPortFlow + fairqueue.Flow(w.passedFrom[alias].origin)
 }
 
 // holds implements brake.
