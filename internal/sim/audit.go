@@ -22,7 +22,8 @@ type Auditor struct {
 }
 
 type claim struct {
-	checks   int
+	// checks has a bit for each of the four Check ID frames.
+	checks   uint8
 	checked  time.Time
 	reserved bool
 	node     olcb.NodeID
@@ -62,15 +63,16 @@ func (c *claim) take(frame *can.Frame, h frames.Header, now time.Time) (fault st
 	id := frames.NodeID(frame)
 	switch h.Kind {
 	case frames.CheckID:
-		// A lone first Check ID is the gateway feeling for a bus, and starts nothing.
-		switch position := 7 - int(frame.ID>>24&7); position {
-		case 0:
-			c.checks = 1
-		case c.checks:
-			*c = claim{checks: position + 1, checked: now}
+		// A lone first Check ID is the gateway feeling for a bus, and may come at any time.
+		position := 7 - frame.ID>>24&7
+		if position == 1 {
+			*c = claim{checks: c.checks & 1}
+		}
+		if c.checks |= 1 << position; position > 0 {
+			c.checked = now
 		}
 	case frames.ReserveID:
-		if !c.reserved && (c.checks < 4 || now.Sub(c.checked) < 200*time.Millisecond) {
+		if !c.reserved && (c.checks != 0b1111 || now.Sub(c.checked) < 200*time.Millisecond) {
 			return "is reserved without four checks and 200 ms"
 		}
 		c.reserved = true

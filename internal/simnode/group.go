@@ -71,6 +71,8 @@ func (g *Group) Remove(n *Node) {
 
 // Relearn asks for all aliases, as a program should after it has been disconnected.
 func (g *Group) Relearn() {
+	clear(g.nodeAt)
+	clear(g.aliasOf)
 	if i := slices.IndexFunc(g.members, func(m *member) bool { return m.defined }); i >= 0 {
 		g.send(frames.Control(frames.MapEnquiry, g.members[i].alias, 0))
 	}
