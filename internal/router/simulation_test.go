@@ -173,7 +173,7 @@ func TestRandomFaultsKeepTheInvariants(t *testing.T) {
 		}
 		l.talk(20 * time.Second)
 		w.Run(10 * time.Second)
-		if owed := l.checkLosses(); owed < len(l.entries)/4 {
+		if owed := l.checkLosses(); owed < 100 {
 			t.Errorf("only %d deliveries of %d messages were checked", owed, len(l.entries))
 		}
 		for _, g := range l.gateways {
