@@ -100,7 +100,7 @@ func (r *Router) forgetBlock(l *Link) {
 // rest stays quiet. The probe leaves by the open links, and a blocked one only listens.
 func (r *Router) reviewBlocksSoon() {
 	ls := &r.loops
-	if !ls.review.pending() {
+	if ls.reviewWanted = true; !ls.review.pending() {
 		ls.review = r.after(max(ls.reviewed.Add(reviewGap).Sub(r.now), 0)+r.jitter(), r.reviewBlocks)
 	}
 }
@@ -115,7 +115,7 @@ func (r *Router) reviewBlocks() {
 	if len(ls.blocked) == 0 {
 		return
 	}
-	ls.reviewed = r.now
+	ls.reviewed, ls.reviewWanted = r.now, false
 	ls.review = r.after(reviewWait+r.jitter(), func() {
 		delayed, missed := r.congested(), false
 		for _, l := range ls.blocked {
@@ -134,6 +134,8 @@ func (r *Router) reviewBlocks() {
 		}
 		if missed {
 			r.reviewBlocks()
+		} else if ls.reviewWanted {
+			r.reviewBlocksSoon()
 		}
 	})
 	r.probe(nil)

@@ -146,3 +146,19 @@ func TestTwoGatewaysWithOneIDAreNoLoop(t *testing.T) {
 		}
 	})
 }
+
+func TestAPathThatFailsRightAfterABlockIsReplacedWithoutTraffic(t *testing.T) {
+	for name, loop := range loops {
+		t.Run(name, func(t *testing.T) {
+			forEachSeed(t, func(t *testing.T, w *sim.World) {
+				r := newRing(t, w, loop.size)
+				breaks := loop.close(r)
+				w.Run(w.Between(time.Second/4, 2*time.Second))
+				pick(w, breaks)()
+				if w.Run(15 * time.Second); r.blocked() > 0 {
+					t.Error("a link stays blocked")
+				}
+			})
+		})
+	}
+}

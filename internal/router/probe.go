@@ -31,8 +31,9 @@ type probeKey uint64
 
 type probe struct {
 	key probeKey
-	// left lists the links that it left by. It is empty if it went to all.
+	// left lists the links that it was sent on singly, and everywhere is set if it went to all.
 	left          []*Link
+	everywhere    bool
 	sent, expires time.Time
 	// blocks is how many links had been blocked by then. A later block may have cut its loop.
 	blocks uint64
@@ -53,6 +54,8 @@ type loops struct {
 	blocked  []*Link
 	review   *timer
 	reviewed time.Time
+	// reviewWanted is set by what has happened since the last review's probe left.
+	reviewWanted bool
 }
 
 // probe sends a probe on one link, or on all if that is nil.
@@ -77,18 +80,17 @@ func (r *Router) expect(key probeKey, l *Link, life time.Duration) {
 		}
 		ls.byAge = ls.byAge[1:]
 	}
-	if p := r.awaited(key); p != nil && p.blocks == r.counters.Loops {
-		if len(p.left) > 0 && l != nil {
-			p.left = append(p.left, l)
-		}
-		return
+	p := r.awaited(key)
+	if p == nil || p.blocks != r.counters.Loops {
+		p = &probe{key: key, sent: r.now, expires: r.now.Add(life), blocks: r.counters.Loops}
+		ls.probes[key] = p
+		ls.byAge = append(ls.byAge, p)
 	}
-	p := &probe{key: key, sent: r.now, expires: r.now.Add(life), blocks: r.counters.Loops}
-	if l != nil {
-		p.left = []*Link{l}
+	if l == nil {
+		p.everywhere = true
+	} else if !slices.Contains(p.left, l) {
+		p.left = append(p.left, l)
 	}
-	ls.probes[key] = p
-	ls.byAge = append(ls.byAge, p)
 }
 
 func (r *Router) awaited(key probeKey) *probe {
@@ -116,7 +118,7 @@ func (r *Router) takeProbe(l *Link, key probeKey) (relayed bool) {
 	switch {
 	case l.loop.blocked:
 		l.loop.confirmed = r.now
-	case len(p.left) == 0:
+	case p.everywhere:
 		r.suspectLoop(l)
 	case !p.left[0].open():
 	case p.blocks != r.counters.Loops:
@@ -178,7 +180,7 @@ func (r *Router) interceptCheck(l *Link, frame *can.Frame) bool {
 		return false
 	}
 	others := slices.DeleteFunc(slices.Clone(p.left), func(left *Link) bool { return left == l || !left.open() })
-	if len(others) == 0 && len(p.left) > 0 {
+	if len(others) == 0 && !p.everywhere {
 		// This may as well be a gateway with the same node ID that has picked the same alias.
 		return false
 	}
@@ -187,7 +189,7 @@ func (r *Router) interceptCheck(l *Link, frame *can.Frame) bool {
 	case !l.open() || p.blocks != r.counters.Loops:
 	case len(others) == 0:
 		r.block(l, l)
-	case len(others) == 1 && others[0].segment != l.segment:
+	case len(others) == 1 && !p.everywhere && others[0].segment != l.segment:
 		r.block(byDispensability(others[0], l))
 	default:
 		// Only the link that it came by is sure to be on the loop.
