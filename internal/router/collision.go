@@ -15,6 +15,19 @@ const (
 	lossRest   = 200 * time.Millisecond
 )
 
+// contest gives up an alias of ours that a frame from a port has used, unless it can be defended.
+func (s *Segment) contest(port *Link, h *frames.Header) aliasmap.Conflict {
+	// On a wire where we are still checking the alias, another's check wins as any frame does.
+	defensible := h.Kind == frames.CheckID && (port.wire == nil || port.wire.stages[h.Source] >= stageReserved)
+	conflict := s.aliases.Heard(h.Source, defensible)
+	if conflict == aliasmap.Lost {
+		// The peer comes first, so that the next alias that we pick is not this one.
+		s.peerAt(port, h.Source).expire(h.Kind == frames.CheckID)
+		s.lose(h.Source)
+	}
+	return conflict
+}
+
 // defend answers another's check of an alias that we hold (§6.2.5).
 func (s *Segment) defend(alias aliasmap.Alias) {
 	frame := frames.Control(frames.ReserveID, alias, 0)

@@ -151,11 +151,10 @@ func (l *ledger) arrived(at *party, m olcb.Message) {
 	number := int(binary.BigEndian.Uint32(m.Data[4:]))
 	sent := l.entries[number]
 	sequence := order{sent.Source, sent.to != nil}
-	// A node whose own link has just failed may have missed an alias's change of hands, or frames
-	// from the middle of a message, and cannot tell.
-	garbled := (m.Source != 0 && m.Source != sent.Source) || !bytes.Equal(m.Data, sent.Data)
 	switch {
-	case m.MTI != sent.MTI || m.Destination != sent.Destination || (garbled && healthy(&at.part, at.parent.parent, sent.at)):
+	case m.MTI != sent.MTI || m.Destination != sent.Destination || (m.Source != 0 && m.Source != sent.Source) ||
+		// A node cannot tell when its own link lost frames from the middle of a message.
+		(!bytes.Equal(m.Data, sent.Data) && healthy(&at.part, at.parent.parent, sent.at)):
 		l.Fatalf("%v: %v got %+v for %+v", l.world.Now(), at.ID, m, sent.Message)
 	case at.heard[number]:
 		l.Fatalf("%v: %v got message %d twice", l.world.Now(), at.ID, number)

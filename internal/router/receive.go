@@ -34,8 +34,11 @@ func (l *Link) ReceiveFrame(frame can.Frame) {
 			r.withheld(status.FilterLoop, h.MTI)
 		}
 	default:
-		s.fanOut(&out)
-		if h.Kind != frames.Foreign {
+		// The other ports must hear that an alias is no longer ours before they hear its new user.
+		conflict := s.contest(l, h)
+		if s.fanOut(&out); conflict == aliasmap.Defend {
+			s.defend(h.Source)
+		} else if h.Kind != frames.Foreign {
 			s.interpret(l, &frame, h)
 		}
 	}
@@ -51,18 +54,6 @@ func (s *Segment) interpret(port *Link, frame *can.Frame, h *frames.Header) {
 			s.router.discard(status.DiscardMalformed)
 		}
 		return
-	}
-	// On a wire where we are still checking the alias, another's check wins as any frame does.
-	defensible := h.Kind == frames.CheckID && (port.wire == nil || port.wire.stages[h.Source] >= stageReserved)
-	switch s.aliases.Heard(h.Source, defensible) {
-	case aliasmap.Defend:
-		s.defend(h.Source)
-		return
-	case aliasmap.Lost:
-		// The peer comes first, so that the next alias that we pick is not this one.
-		s.peerAt(port, h.Source).expire(h.Kind == frames.CheckID)
-		s.lose(h.Source)
-	case aliasmap.NoConflict:
 	}
 	switch h.Kind {
 	case frames.CheckID:
