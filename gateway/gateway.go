@@ -80,7 +80,7 @@ func Start(settings Settings, options Options) (*Gateway, error) {
 		return nil, err
 	}
 
-	id := cmp.Or(settings.NodeID, machineNodeID())
+	id := settings.ownID()
 	g.log.Info("starting", "version", g.version, "node_id", id.String())
 	if settings.NodeID == 0 {
 		g.log.Info("no node_id is set, so the gateway takes one for this machine from the shared do-it-yourself range",

@@ -13,6 +13,13 @@ import (
 // doItYourself is the shared range 09.00.0D.* (Unique Identifiers §5.11).
 const doItYourself olcb.NodeID = 0x09_00_0D_00_00_00
 
+func (s Settings) ownID() olcb.NodeID {
+	if s.NodeID != 0 {
+		return s.NodeID
+	}
+	return machineNodeID()
+}
+
 // machineNodeID is the same at each start. A Pi's serial number tells apart two that run copies of
 // one SD card.
 func machineNodeID() olcb.NodeID {

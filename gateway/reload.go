@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -29,7 +28,7 @@ func (g *Gateway) Reload(load func() (Settings, error)) error {
 		g.engine.do(func() { g.reload = status.Reload{At: time.Now(), Error: status.Printable(err.Error())} })
 		return err
 	}
-	if id := cmp.Or(settings.NodeID, machineNodeID()); id != g.settings.NodeID {
+	if id := settings.ownID(); id != g.settings.NodeID {
 		g.log.Warn("node_id has changed, which needs a restart", "running", g.settings.NodeID.String(), "in_file", id.String(),
 			"advice", "Run: sudo systemctl restart lcbgwd")
 	}

@@ -51,14 +51,10 @@ type Monitor struct {
 
 // New returns a monitor that calls the interface by a name such as "CAN interface can0".
 func New(name string, log *slog.Logger) *Monitor {
-	m := &Monitor{
+	return &Monitor{
 		name: name, log: log, reading: Reading{State: status.ControllerUnknown},
-		errors: map[status.BusError]uint64{}, faults: map[status.ProblemKind]*fault{},
+		errors: status.Zeros(status.BusErrors...), faults: map[status.ProblemKind]*fault{},
 	}
-	for _, class := range status.BusErrors {
-		m.errors[class] = 0
-	}
-	return m
 }
 
 // Received notes a good frame from another node.

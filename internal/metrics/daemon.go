@@ -48,7 +48,7 @@ func (s scrape) sendTime(m metric, at time.Time) {
 }
 
 func (s scrape) problems(problems []status.Problem) {
-	counts := zeros(problemKinds)
+	counts := status.Zeros(problemKinds...)
 	for _, problem := range problems {
 		counts[problem.Kind]++
 	}

@@ -18,7 +18,7 @@ import (
 func busyGateway() status.Status {
 	can := &status.Bus{
 		Bitrate: 250000, Bits: 1 << 40, Load: 0.25, QueuedFrames: 31, Controller: status.ControllerPassive,
-		TxErrors: new(uint16(128)), RxErrors: new(uint16(32)), Errors: zeros(status.BusErrors),
+		TxErrors: new(uint16(128)), RxErrors: new(uint16(32)), Errors: status.Zeros(status.BusErrors...),
 		Overruns: 33, SocketOverflows: 34,
 	}
 	can.Errors[status.BusErrorNoAck] = 35

@@ -38,7 +38,7 @@ func (s scrape) links(links []status.Link, connectionKinds ...status.LinkKind) {
 }
 
 func (s scrape) connections(links []status.Link, kind status.LinkKind) {
-	counts := zeros(connectionStates)
+	counts := status.Zeros(connectionStates...)
 	var queued, longest float64
 	for i := range links {
 		if link := &links[i]; link.Kind == kind {

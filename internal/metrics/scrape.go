@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"lcbgwd/internal/status"
+
 	"github.com/prometheus/client_golang/prometheus"
 )
 
@@ -67,15 +69,7 @@ func sendEach[Key ~string](s scrape, m metric, counts map[Key]uint64) {
 
 // sendState sends 1 for the current state and 0 for the others.
 func sendState[State ~string](s scrape, m metric, all []State, current State) {
-	counts := zeros(all)
+	counts := status.Zeros(all...)
 	counts[current] = 1
 	sendEach(s, m, counts)
-}
-
-func zeros[Key ~string](keys []Key) map[Key]uint64 {
-	counts := make(map[Key]uint64, len(keys))
-	for _, key := range keys {
-		counts[key] = 0
-	}
-	return counts
 }

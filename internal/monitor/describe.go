@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"lcbgwd/internal/node"
+	"lcbgwd/internal/wellknown"
 	"lcbgwd/olcb"
 )
 
@@ -21,11 +23,8 @@ type content struct {
 const (
 	identifyConsumer          olcb.MTI = 0x08F4
 	identifyProducer          olcb.MTI = 0x0914
-	producerIdentifiedValid   olcb.MTI = 0x0544
 	producerIdentifiedInvalid olcb.MTI = 0x0545
-	producerRangeIdentified   olcb.MTI = 0x0524
 	learnEvent                olcb.MTI = 0x0594
-	trainCommand              olcb.MTI = 0x05EB
 	trainReply                olcb.MTI = 0x01E9
 	streamRequest             olcb.MTI = 0x0CC8
 	streamReply               olcb.MTI = 0x0868
@@ -43,7 +42,7 @@ var wordings = map[olcb.MTI]wording{
 	olcb.InitializationComplete:       {"Initialization complete", carriedNode},
 	olcb.InitializationCompleteSimple: {"Initialization complete (simple)", carriedNode},
 	olcb.VerifyNodeIDAddressed:        {"Verify node ID", carriedNode},
-	0x0498:                            {"Verify node ID", carriedNode}, // The value in early texts.
+	node.VerifyNodeIDAddressed2015:    {"Verify node ID", carriedNode},
 	olcb.VerifyNodeIDGlobal:           {"Verify node ID", soughtNode},
 	olcb.VerifiedNodeID:               {"Verified node ID", carriedNode},
 	olcb.VerifiedNodeIDSimple:         {"Verified node ID (simple)", carriedNode},
@@ -52,21 +51,21 @@ var wordings = map[olcb.MTI]wording{
 	olcb.ProtocolSupportInquiry:       {"Protocol inquiry", nil},
 	olcb.ProtocolSupportReply:         {"Protocols supported", protocols},
 
-	olcb.EventReport:               {"Event", eventWords},
-	olcb.EventReportWithPayload:    {"Event with payload", eventWords},
-	identifyConsumer:               {"Identify consumers", eventWords},
-	olcb.ConsumerIdentifiedValid:   {"Consumer identified (valid)", eventWords},
-	olcb.ConsumerIdentifiedInvalid: {"Consumer identified (invalid)", eventWords},
-	olcb.ConsumerIdentifiedUnknown: {"Consumer identified", eventWords},
-	olcb.ConsumerRangeIdentified:   {"Consumer range identified", rangeWords},
-	identifyProducer:               {"Identify producers", eventWords},
-	producerIdentifiedValid:        {"Producer identified (valid)", eventWords},
-	producerIdentifiedInvalid:      {"Producer identified (invalid)", eventWords},
-	olcb.ProducerIdentifiedUnknown: {"Producer identified", eventWords},
-	producerRangeIdentified:        {"Producer range identified", rangeWords},
-	olcb.IdentifyEventsAddressed:   {"Identify events", nil},
-	olcb.IdentifyEventsGlobal:      {"Identify events", nil},
-	learnEvent:                     {"Learn event", eventWords},
+	olcb.EventReport:                  {"Event", eventWords},
+	olcb.EventReportWithPayload:       {"Event with payload", eventWords},
+	identifyConsumer:                  {"Identify consumers", eventWords},
+	olcb.ConsumerIdentifiedValid:      {"Consumer identified (valid)", eventWords},
+	olcb.ConsumerIdentifiedInvalid:    {"Consumer identified (invalid)", eventWords},
+	olcb.ConsumerIdentifiedUnknown:    {"Consumer identified", eventWords},
+	olcb.ConsumerRangeIdentified:      {"Consumer range identified", rangeWords},
+	identifyProducer:                  {"Identify producers", eventWords},
+	wellknown.ProducerIdentifiedValid: {"Producer identified (valid)", eventWords},
+	producerIdentifiedInvalid:         {"Producer identified (invalid)", eventWords},
+	olcb.ProducerIdentifiedUnknown:    {"Producer identified", eventWords},
+	wellknown.ProducerRangeIdentified: {"Producer range identified", rangeWords},
+	olcb.IdentifyEventsAddressed:      {"Identify events", nil},
+	olcb.IdentifyEventsGlobal:         {"Identify events", nil},
+	learnEvent:                        {"Learn event", eventWords},
 
 	olcb.Datagram:           {"Datagram", memoryConfiguration},
 	olcb.DatagramReceivedOK: {"Datagram received", datagramFlags},
@@ -75,8 +74,8 @@ var wordings = map[olcb.MTI]wording{
 	olcb.SimpleNodeInfoRequest: {"Node information request", nil},
 	olcb.SimpleNodeInfoReply:   {"Node information", nodeInformation},
 
-	trainCommand: {"Train command", trainCommandWords},
-	trainReply:   {"Train reply", trainReplyWords},
+	wellknown.TrainCommand: {"Train command", trainCommandWords},
+	trainReply:             {"Train reply", trainReplyWords},
 
 	streamRequest:   {"Stream request", nil},
 	streamReply:     {"Stream reply", nil},

@@ -2,30 +2,30 @@ package monitor
 
 import (
 	"fmt"
-	"math/bits"
 
+	"lcbgwd/internal/wellknown"
 	"lcbgwd/olcb"
 )
 
 // wellKnownEvents is from Event Identifiers §5.2 and §5.3.
 var wellKnownEvents = map[olcb.EventID]string{
-	0x0100_0000_0000_FFFF: "emergency off",
-	0x0100_0000_0000_FFFE: "clear emergency off",
-	0x0100_0000_0000_FFFD: "emergency stop",
-	0x0100_0000_0000_FFFC: "clear emergency stop",
-	0x0100_0000_0000_FFF8: "new log entry",
-	0x0100_0000_0000_FFF1: "power below what the node needs",
-	0x0100_0000_0000_FFF0: "power below the standard's minimum",
-	0x0100_0000_0000_FE00: "ident button pressed",
-	0x0100_0000_0000_FD01: "link error 1",
-	0x0100_0000_0000_FD02: "link error 2",
-	0x0100_0000_0000_FD03: "link error 3",
-	0x0100_0000_0000_FD04: "link error 4",
-	0x0101_0000_0000_0201: "duplicate node ID detected",
-	0x0101_0000_0000_0303: "this node is a train",
-	0x0101_0000_0000_0304: "this node is a train control proxy",
-	0x0101_0000_0000_0601: "firmware corrupted",
-	0x0101_0000_0000_0602: "firmware upgrade requested by a switch",
+	wellknown.EmergencyOff:  "emergency off",
+	0x0100_0000_0000_FFFE:   "clear emergency off",
+	wellknown.EmergencyStop: "emergency stop",
+	0x0100_0000_0000_FFFC:   "clear emergency stop",
+	0x0100_0000_0000_FFF8:   "new log entry",
+	0x0100_0000_0000_FFF1:   "power below what the node needs",
+	0x0100_0000_0000_FFF0:   "power below the standard's minimum",
+	0x0100_0000_0000_FE00:   "ident button pressed",
+	0x0100_0000_0000_FD01:   "link error 1",
+	0x0100_0000_0000_FD02:   "link error 2",
+	0x0100_0000_0000_FD03:   "link error 3",
+	0x0100_0000_0000_FD04:   "link error 4",
+	0x0101_0000_0000_0201:   "duplicate node ID detected",
+	0x0101_0000_0000_0303:   "this node is a train",
+	0x0101_0000_0000_0304:   "this node is a train control proxy",
+	0x0101_0000_0000_0601:   "firmware corrupted",
+	0x0101_0000_0000_0602:   "firmware upgrade requested by a switch",
 }
 
 func eventWords(c content) string {
@@ -101,9 +101,7 @@ func rangeWords(c content) string {
 	return fmt.Sprintf("%s to %s", first, last)
 }
 
-// eventRange reads the run of equal low bits as a mask (Event Transport §4).
 func eventRange(event olcb.EventID) (first, last olcb.EventID) {
-	run := max(bits.TrailingZeros64(uint64(event)), bits.TrailingZeros64(^uint64(event)))
-	mask := olcb.EventID(1)<<run - 1
+	mask := olcb.EventID(1)<<wellknown.RangeWidth(event) - 1
 	return event &^ mask, event | mask
 }

@@ -3,6 +3,7 @@ package monitor
 import (
 	"slices"
 
+	"lcbgwd/internal/wellknown"
 	"lcbgwd/olcb"
 )
 
@@ -37,7 +38,7 @@ func (f Filter) passesEvent(message olcb.Message) bool {
 	}
 	first, ok := message.Event()
 	last := first
-	if message.MTI == olcb.ConsumerRangeIdentified || message.MTI == producerRangeIdentified {
+	if message.MTI == olcb.ConsumerRangeIdentified || message.MTI == wellknown.ProducerRangeIdentified {
 		first, last = eventRange(first)
 	}
 	return ok && slices.ContainsFunc(f.Events, func(event olcb.EventID) bool { return first <= event && event <= last })

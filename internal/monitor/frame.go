@@ -1,8 +1,6 @@
 package monitor
 
 import (
-	"fmt"
-
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/frames"
@@ -24,7 +22,7 @@ func describeFrame(frame *can.Frame) (title, detail string) {
 	if header.Kind == frames.Foreign {
 		return "Not an OpenLCB frame", ""
 	}
-	detail = fmt.Sprintf("from %03X", uint16(header.Source))
+	detail = "from " + header.Source.String()
 	if header.Kind != frames.Message {
 		if node := frames.NodeID(frame); node != 0 {
 			detail += ", node " + node.String()
@@ -32,7 +30,7 @@ func describeFrame(frame *can.Frame) (title, detail string) {
 		return frameTitles[header.Kind], detail
 	}
 	if header.Destination != 0 {
-		detail += fmt.Sprintf(" to %03X", uint16(header.Destination))
+		detail += " to " + header.Destination.String()
 	}
 	return mtiTitle(header.MTI), join(", ", detail, partNames[header.Part])
 }

@@ -4,19 +4,19 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+
+	"lcbgwd/internal/wellknown"
 )
 
 // The instructions of Train Control §4.3 and §4.4.
 const (
-	trainSetSpeed      = 0x00
-	trainSetFunction   = 0x01
-	trainEmergencyStop = 0x02
-	trainSpeeds        = 0x10
-	trainFunction      = 0x11
-	trainController    = 0x20
-	trainListener      = 0x30
-	trainManagement    = 0x40
-	trainForwarded     = 0x80
+	trainSetSpeed    = 0x00
+	trainSetFunction = 0x01
+	trainSpeeds      = 0x10
+	trainFunction    = 0x11
+	trainController  = 0x20
+	trainListener    = 0x30
+	trainManagement  = 0x40
 )
 
 // trainAction is an instruction and the byte after it.
@@ -40,12 +40,12 @@ func trainCommandWords(c content) string {
 		return ""
 	}
 	var words string
-	switch instruction, rest := c.Data[0]&^trainForwarded, c.Data[1:]; {
+	switch instruction, rest := c.Data[0]&^wellknown.TrainForwarded, c.Data[1:]; {
 	case instruction == trainSetSpeed && len(rest) >= 2:
 		words = "set speed " + speed(rest)
 	case instruction == trainSetFunction && len(rest) >= 5:
 		words = "set " + functionValue(rest)
-	case instruction == trainEmergencyStop:
+	case instruction == wellknown.TrainEmergencyStop:
 		words = "emergency stop"
 	case instruction == trainSpeeds:
 		words = "query speed"
@@ -57,7 +57,7 @@ func trainCommandWords(c content) string {
 			words = join(" ", words, c.node(rest[2:]))
 		}
 	}
-	if words != "" && c.Data[0]&trainForwarded != 0 {
+	if words != "" && c.Data[0]&wellknown.TrainForwarded != 0 {
 		words += " (forwarded)"
 	}
 	return words

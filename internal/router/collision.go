@@ -22,7 +22,9 @@ func (s *Segment) contest(port *Link, h *frames.Header) aliasmap.Conflict {
 	conflict := s.aliases.Heard(h.Source, defensible)
 	if conflict == aliasmap.Lost {
 		// The peer comes first, so that the next alias that we pick is not this one.
-		s.peerAt(port, h.Source).expire(h.Kind == frames.CheckID)
+		if p := s.peerAt(port, h.Source); h.Kind == frames.CheckID {
+			p.forgetUnlessUsed()
+		}
 		s.lose(h.Source)
 	}
 	return conflict

@@ -1,11 +1,11 @@
 package router
 
 import (
-	"math/bits"
 	"time"
 
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
+	"lcbgwd/internal/wellknown"
 	"lcbgwd/olcb"
 )
 
@@ -27,15 +27,6 @@ type eventRange struct {
 
 func rangeAround(event olcb.EventID, width int) eventRange {
 	return eventRange{event >> width << width, uint8(width)}
-}
-
-// parseRange reads a range, whose mask is its run of equal low bits (Event Transport §4).
-func parseRange(encoded olcb.EventID) eventRange {
-	run := uint64(encoded)
-	if run&1 == 1 {
-		run = ^run
-	}
-	return rangeAround(encoded, bits.TrailingZeros64(run))
 }
 
 // consumer is what one node consumes.
@@ -108,7 +99,7 @@ func (f *eventFilter) withholds(message olcb.Message) bool {
 
 // observe takes each message of a node on the segment.
 func (f *eventFilter) observe(m *member, message *olcb.Message) {
-	const producerIdentified, producerRangeIdentified, stateBits = 0x0544, 0x0524, 3
+	const stateBits = 3
 	if !f.enabled {
 		return
 	}
@@ -119,8 +110,8 @@ func (f *eventFilter) observe(m *member, message *olcb.Message) {
 	case message.MTI&^stateBits == olcb.ConsumerIdentifiedValid:
 		f.add(m, rangeAround(event, 0))
 	case message.MTI == olcb.ConsumerRangeIdentified:
-		f.add(m, parseRange(event))
-	case message.MTI&^stateBits != producerIdentified && message.MTI != producerRangeIdentified:
+		f.add(m, rangeAround(event, wellknown.RangeWidth(event)))
+	case message.MTI&^stateBits != wellknown.ProducerIdentifiedValid && message.MTI != wellknown.ProducerRangeIdentified:
 		return
 	}
 	f.lastAnswer = f.segment.router.now

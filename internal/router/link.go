@@ -188,7 +188,7 @@ func (l *Link) accepted() bool {
 }
 
 func (l *Link) segmentName() string {
-	if l == nil || l.segment == nil {
+	if l.segment == nil {
 		return ""
 	}
 	return l.segment.name

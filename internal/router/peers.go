@@ -46,15 +46,12 @@ func (s *Segment) peerAt(port *Link, alias aliasmap.Alias) *peer {
 	return p
 }
 
-func (p *peer) expire(onlyChecked bool) {
-	if onlyChecked {
-		p.expiry = p.segment.router.after(limits.Answer, p.forget)
-	}
-}
+// forgetUnlessUsed is for an alias that has only been checked.
+func (p *peer) forgetUnlessUsed() { p.expiry = p.segment.router.after(limits.Answer, p.forget) }
 
 func (s *Segment) noteCheck(port *Link, alias aliasmap.Alias) {
 	if s.peers[alias] == nil {
-		s.peerAt(port, alias).expire(true)
+		s.peerAt(port, alias).forgetUnlessUsed()
 	}
 }
 

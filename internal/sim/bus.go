@@ -90,7 +90,6 @@ type Port struct {
 	gateway    *Gateway
 	link       *router.Link
 	controller *controller
-	up         bool
 }
 
 // AddPort joins a segment to a bus.
@@ -108,7 +107,7 @@ func (s *Segment) AddPort(name string, bus *Bus) *Port {
 
 // SetUp sets the interface up or down. Down, it loses what it had queued.
 func (p *Port) SetUp(up bool) {
-	p.up, p.controller.queue = up, nil
+	p.controller.queue = nil
 	p.gateway.Do(func() {
 		if up {
 			p.link.Up(portEdge{p})

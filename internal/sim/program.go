@@ -24,9 +24,6 @@ func (p *Program) Connect() {
 	p.connected()
 }
 
-// Connected reports whether neither end has closed the connection.
-func (p *Program) Connected() bool { return !p.socket.closed }
-
 // Disconnect closes the connection.
 func (p *Program) Disconnect() { p.socket.close() }
 

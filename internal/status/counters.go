@@ -16,22 +16,23 @@ type Counters struct {
 // NewCounters returns counters with every key at zero.
 func NewCounters() Counters {
 	return Counters{
-		Messages: zeros(MessageEvent, MessageGlobal, MessageAddressed, MessageDatagram, MessageStream),
-		Discards: zeros(
+		Messages: Zeros(MessageEvent, MessageGlobal, MessageAddressed, MessageDatagram, MessageStream),
+		Discards: Zeros(
 			DiscardMalformed, DiscardDamaged, DiscardTooLong, DiscardNotForCAN, DiscardUnknownAlias,
 			DiscardUnknownDestination, DiscardNoAlias, DiscardOverload, DiscardEventOverload, DiscardBusUnavailable,
 			DiscardUnconfirmed, DiscardLimit, DiscardOwnID,
 		),
-		Filtered: zeros(FilterSimple, FilterEvent, FilterAddressed, FilterSpecial, FilterSameLink, FilterLoop),
-		Disconnects: zeros(
+		Filtered: Zeros(FilterSimple, FilterEvent, FilterAddressed, FilterSpecial, FilterSameLink, FilterLoop),
+		Disconnects: Zeros(
 			DisconnectClosed, DisconnectVanished, DisconnectStuck, DisconnectSlow, DisconnectMalformed,
 			DisconnectHTTP, DisconnectWrongProtocol, DisconnectReload,
 		),
-		Refusals: zeros(RefusalNotAllowed, RefusalConnections, RefusalViewers),
+		Refusals: Zeros(RefusalNotAllowed, RefusalConnections, RefusalViewers),
 	}
 }
 
-func zeros[Key ~string](keys ...Key) map[Key]uint64 {
+// Zeros returns counts that have every key, so that a metric exists before it first rises.
+func Zeros[Key ~string](keys ...Key) map[Key]uint64 {
 	counts := make(map[Key]uint64, len(keys))
 	for _, key := range keys {
 		counts[key] = 0
