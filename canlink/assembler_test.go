@@ -11,7 +11,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

@@ -8,8 +8,8 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

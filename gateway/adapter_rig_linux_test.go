@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"lcbgwd/internal/device/serial"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // standIn is an adapter on a pseudo-terminal. It keeps each frame and command that it gets, up to

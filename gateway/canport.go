@@ -12,7 +12,7 @@ import (
 
 	"lcbgwd/internal/device/bushealth"
 	"lcbgwd/internal/device/socketcan"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // The kernel does not say when a full device queue has room again.

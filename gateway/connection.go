@@ -7,7 +7,7 @@ import (
 	"syscall"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/tcplink"
 )
 

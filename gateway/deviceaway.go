@@ -11,7 +11,7 @@ import (
 
 	"lcbgwd/internal/device/serial"
 	"lcbgwd/internal/device/socketcan"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // What the owner is told of a CAN interface or serial adapter that cannot be opened.

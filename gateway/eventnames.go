@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/host/eventnames"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // namedEvents is what the file of event names gave when it was last read.

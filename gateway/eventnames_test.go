@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 func TestEventNamesAreReadAgainAndNeverStopRouting(t *testing.T) {

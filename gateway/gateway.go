@@ -14,10 +14,10 @@ import (
 
 	"lcbgwd/internal/core"
 	"lcbgwd/internal/host/discovery"
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/events"
 	"lcbgwd/internal/view/metrics"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 	"lcbgwd/internal/view/web"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 func TestAllowGuardsEveryListener(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 // handover is the HTTP server's listener. It is fed by the gateway's own, which apply the same

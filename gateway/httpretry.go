@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/host/httpport"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const httpRetryDelay = time.Second

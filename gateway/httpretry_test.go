@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 func takePort(t *testing.T) net.Listener {

@@ -6,8 +6,8 @@ import (
 	"net/netip"
 	"time"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 const acceptRetry = 100 * time.Millisecond

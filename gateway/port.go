@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 // reopenDelay is the wait between tries for a device, and the first between tries for an uplink.

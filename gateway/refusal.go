@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 // refusal is a connection that was not let in. One with the same subject replaces it.

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 func TestARefusalIsOneProblemUntilItsLineIsAdded(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // Reload applies the settings that load returns, and logs and records the outcome. Links that the

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 func TestReloadsLoseNothingOnConnectionsThatTheyDoNotTouch(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"go.uber.org/goleak"
 
 	"lcbgwd/internal/sim/loadtest"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 func TestASerialAdapterIsAPortThatSurvivesUnplugging(t *testing.T) {

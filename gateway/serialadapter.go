@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"time"
 
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/device/adapter"
 	"lcbgwd/internal/device/bushealth"
 	"lcbgwd/internal/device/serial"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 )
 
 // serialSpec is a segment's serial settings, with the adapter's in place of those left out.

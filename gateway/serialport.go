@@ -10,9 +10,9 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/device/adapter"
 	"lcbgwd/internal/device/serial"
+	"lcbgwd/internal/limits"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"io"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // wrongStart is why a connection's first bytes rule it out.

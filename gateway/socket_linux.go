@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // silence returns how long a peer's TCP has said nothing, and what that means if it is long.

@@ -6,7 +6,7 @@ import (
 	"net"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // socketIO takes nothing without waiting on this system, so all writing is done by goroutines that may.

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"testing"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 func scaled(count int) int {

@@ -7,9 +7,9 @@ import (
 	"net"
 	"os"
 
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/host/discovery"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 // addressSession looks the name up afresh each time.

@@ -4,7 +4,7 @@ import (
 	"net"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 const peerWatch = 2 * time.Second

@@ -1,6 +1,6 @@
 package gateway
 
-import "lcbgwd/internal/view/status"
+import "lcbgwd/internal/status"
 
 // describeNetwork adds what the router does not know about listeners and connections, with the
 // lock held.

@@ -13,9 +13,9 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/device/adapter"
 	"lcbgwd/internal/device/serial"
+	"lcbgwd/internal/lcc/frames"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"go.einride.tech/can"
 	"golang.org/x/sys/unix"
 
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 )
 
 // shapedRate makes a virtual interface as fast as an LCC bus for frames like the given one. A shaper

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // Neither a virtual interface nor the emulated controllers make errors. These are the frames that

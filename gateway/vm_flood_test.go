@@ -14,9 +14,9 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/device/adapter"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

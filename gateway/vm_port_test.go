@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 func TestVMFramesPassBothWaysUnchanged(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"lcbgwd/internal/device/serial"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // onKernelSLCAN starts a gateway that sets up the slcan interface bus0.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/coder/websocket"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 const listedPage = "http://localhost:8000"

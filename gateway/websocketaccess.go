@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/host/origin"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 const webSocketPath = "/lcc/hub/"

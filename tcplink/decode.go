@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

@@ -3,7 +3,7 @@ package tcplink
 import (
 	"slices"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

@@ -11,9 +11,9 @@ import (
 	"syscall"
 
 	"lcbgwd/gateway"
+	"lcbgwd/internal/cli"
 	"lcbgwd/internal/host/logging"
 	"lcbgwd/internal/sim/demo"
-	"lcbgwd/internal/view/commands"
 )
 
 const (
@@ -47,15 +47,15 @@ func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 		defer log.Close()
 		return demo.Run(ctx, rest, gateway.Options{Logger: log.Logger(), Version: buildVersion(), ShowSettings: showSettings(log)}, stdout, stderr)
 	case "ports":
-		return commands.Ports(ctx, rest, stdout, stderr)
+		return cli.Ports(ctx, rest, stdout, stderr)
 	case "status":
-		return commands.Status(ctx, rest, stdout, stderr)
+		return cli.Status(ctx, rest, stdout, stderr)
 	case "monitor":
-		return commands.Monitor(ctx, rest, stdout, stderr)
+		return cli.Monitor(ctx, rest, stdout, stderr)
 	case "events":
-		return commands.Events(ctx, rest, stdout, stderr)
+		return cli.Events(ctx, rest, stdout, stderr)
 	case "report":
-		return commands.Report(ctx, rest, stdout, stderr)
+		return cli.Report(ctx, rest, stdout, stderr)
 	case "help":
 		if len(rest) > 0 && rest[0] != "help" {
 			return dispatch(ctx, []string{rest[0], "--help"}, stdout, stderr)

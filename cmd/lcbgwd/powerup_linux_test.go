@@ -16,7 +16,7 @@ import (
 	"lcbgwd/internal/device/serial"
 	"lcbgwd/internal/sim"
 	"lcbgwd/internal/sim/loadtest"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // announcementTime is what one takes on a bus of 125 kbit/s.

@@ -9,7 +9,7 @@ import (
 	"syscall"
 
 	"lcbgwd/gateway"
-	"lcbgwd/internal/host/config"
+	"lcbgwd/internal/config"
 	"lcbgwd/internal/host/httpport"
 	"lcbgwd/internal/host/logging"
 	"lcbgwd/internal/host/systemd"

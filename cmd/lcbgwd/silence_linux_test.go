@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // boardCount is so many that the gateway starts to ask after 10 s of quiet, and not after 50.

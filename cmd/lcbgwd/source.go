@@ -10,7 +10,7 @@ import (
 	"net"
 	"os"
 
-	"lcbgwd/internal/host/config"
+	"lcbgwd/internal/config"
 )
 
 const (

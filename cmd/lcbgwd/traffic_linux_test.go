@@ -14,11 +14,11 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/sim/loadtest"
 	"lcbgwd/internal/sim/realtime"
 	"lcbgwd/internal/sim/simnode"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

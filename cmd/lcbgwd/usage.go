@@ -10,7 +10,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const usage = `lcbgwd joins LCC/OpenLCB CAN buses, GridConnect clients such as JMRI, and OpenLCB-TCP.

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 const eventLine = ":X195B4AAAN0102030405060708;\n"

@@ -3,7 +3,7 @@ package core
 import (
 	"fmt"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 type explanation struct{ what, advice string }

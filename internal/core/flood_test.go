@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 )
 
 // BenchmarkFlood is the core's part in a flood of different events to ten clients, with the history on.

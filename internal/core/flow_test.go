@@ -10,12 +10,12 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/sim"
 	"lcbgwd/internal/sim/simnode"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

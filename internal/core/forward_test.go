@@ -8,7 +8,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/sim/simnode"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // FuzzCore plays three bytes at a time as a step on a small layout. The steps draw on few aliases,

@@ -6,9 +6,9 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/canlink"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/loop"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 func TestNodesPastTheLimitOfALinkAreRefusedAndOthersAreNot(t *testing.T) {

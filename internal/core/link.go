@@ -9,7 +9,7 @@ import (
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/outbox"
 	"lcbgwd/internal/core/segment"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // Edge is the I/O side of a link. Its methods must return at once, and must not call the router.

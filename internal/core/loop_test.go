@@ -6,7 +6,7 @@ import (
 
 	"lcbgwd/internal/sim"
 	"lcbgwd/internal/sim/simnode"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -8,11 +8,11 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/order"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/core/trainproto"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/lcc/trainproto"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/sim"
 	"lcbgwd/olcb"
 )

@@ -11,12 +11,12 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/sim"
 	"lcbgwd/internal/sim/simnode"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

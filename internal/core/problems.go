@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 var downAdvice = map[status.LinkKind]string{

@@ -9,9 +9,9 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/sim"
 	"lcbgwd/internal/sim/simnode"
 	"lcbgwd/olcb"

@@ -13,7 +13,7 @@ import (
 
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

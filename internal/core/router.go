@@ -14,9 +14,9 @@ import (
 	"lcbgwd/internal/core/loop"
 	"lcbgwd/internal/core/outbox"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/core/responder"
 	"lcbgwd/internal/core/roster"
 	"lcbgwd/internal/core/route"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
 

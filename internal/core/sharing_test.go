@@ -10,11 +10,11 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/sim"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/sim"
 	"lcbgwd/olcb"
 )

@@ -2,7 +2,7 @@ package core
 
 import (
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const (

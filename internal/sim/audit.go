@@ -7,7 +7,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 )
 

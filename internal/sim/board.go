@@ -4,8 +4,8 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/sim/simnode"
 	"lcbgwd/olcb"
 )

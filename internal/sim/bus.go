@@ -6,8 +6,8 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // connection is a gateway's edge of a socket.

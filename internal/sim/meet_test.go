@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/core"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/sim/simnode"
 	"lcbgwd/olcb"
 )

@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/test/internal/program"
 )
 

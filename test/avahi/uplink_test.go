@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/test/internal/program"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"lcbgwd/internal/host/config"
+	"lcbgwd/internal/config"
 )
 
 // configFiles are copies of each release's example and packaged files, and in own/ files for the

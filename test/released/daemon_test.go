@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/test/internal/program"
 )

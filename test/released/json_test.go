@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 )
 
 // replies has a sample of what each route sends. A sample's maps have their keys, since those are

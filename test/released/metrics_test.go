@@ -13,8 +13,8 @@ import (
 	"github.com/prometheus/common/expfmt"
 	"github.com/prometheus/common/model"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/metrics"
-	"lcbgwd/internal/view/status"
 )
 
 // statusWithEverything gives rise to every metric, also those that need a real CAN controller.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/test/internal/program"
 )

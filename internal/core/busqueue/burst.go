@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/order"
+	"lcbgwd/internal/limits"
 )
 
 const (

@@ -9,11 +9,11 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 )
 
 // Port is what a bus reports to.

@@ -7,11 +7,11 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/layertest"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 // rig is a bus whose edge a test plays.

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
 )
 
 const (

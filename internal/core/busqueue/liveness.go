@@ -7,8 +7,8 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 const (

@@ -3,7 +3,7 @@ package busqueue
 import (
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const loadSamples = int(5 * time.Minute / status.LoadInterval)

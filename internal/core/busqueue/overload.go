@@ -5,11 +5,11 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -12,11 +12,11 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/tally"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

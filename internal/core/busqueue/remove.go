@@ -2,8 +2,8 @@ package busqueue
 
 import (
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/order"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 )
 

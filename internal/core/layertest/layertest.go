@@ -12,8 +12,8 @@ import (
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/outbox"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

@@ -6,7 +6,7 @@ package link
 import (
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

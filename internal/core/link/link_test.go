@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

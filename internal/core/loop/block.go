@@ -8,7 +8,7 @@ import (
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/route"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const (

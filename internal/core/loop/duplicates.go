@@ -6,7 +6,7 @@ import (
 
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/route"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -12,12 +12,12 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/report"
 	"lcbgwd/internal/core/route"
 	"lcbgwd/internal/core/segment"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

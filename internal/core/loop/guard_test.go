@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/layertest"
-	"lcbgwd/internal/core/responder"
 	"lcbgwd/internal/core/route"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

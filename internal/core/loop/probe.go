@@ -6,9 +6,9 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

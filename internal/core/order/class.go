@@ -16,8 +16,8 @@ package order
 import (
 	"encoding/binary"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/trainproto"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/olcb"
 )
 

@@ -4,7 +4,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 )
 
 // ClassifyFrame is Classify for a frame. A train's Subject is then its alias.

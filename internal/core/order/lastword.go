@@ -5,7 +5,7 @@ import (
 	"maps"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 // LastWord keeps rule 5 at one exit. The zero value is ready to use.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/limits"
 )
 
 // Flow names what stays in order in any case, which is mostly all from one node.

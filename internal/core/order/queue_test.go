@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/limits"
 )
 
 // letters is a queue of letters. An upper-case one is joined to the next.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 )
 
 // repeatGap is how long an incident must have been over to count as a new one.

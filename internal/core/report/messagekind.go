@@ -1,8 +1,8 @@
 package report
 
 import (
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -2,7 +2,7 @@ package roster
 
 import (
 	"lcbgwd/internal/core/roster/eventtable"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/limits"
 )
 
 const (

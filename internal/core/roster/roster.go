@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/core/responder"
 	"lcbgwd/internal/core/roster/eventtable"
 	"lcbgwd/internal/core/route"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"lcbgwd/internal/core/layertest"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
 	"lcbgwd/internal/core/route"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/limits"
 )
 
 // recallGap is how often a tool's enquiry has a silent node asked for again.

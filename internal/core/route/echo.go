@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
 )
 
 // echoWindow covers a lap of a loop through busy buses.

@@ -1,9 +1,9 @@
 package route
 
 import (
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/tally"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

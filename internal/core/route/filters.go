@@ -1,10 +1,10 @@
 package route
 
 import (
-	"lcbgwd/internal/core/eventproto"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/segment"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -4,11 +4,11 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
 	"lcbgwd/internal/core/tally"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -5,11 +5,11 @@ import (
 	"iter"
 	"time"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -1,11 +1,11 @@
 package route
 
 import (
-	"lcbgwd/internal/core/eventproto"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

@@ -5,10 +5,10 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/eventproto"
 	"lcbgwd/internal/core/layertest"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"lcbgwd/internal/core/segment"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -2,7 +2,7 @@ package route
 
 import (
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // surveyTime is how long the nodes on a link get to show that one of them is not simple.

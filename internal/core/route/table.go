@@ -10,8 +10,8 @@ import (
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/core/responder"
 	"lcbgwd/internal/core/segment"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
 

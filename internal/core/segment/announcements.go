@@ -7,12 +7,12 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

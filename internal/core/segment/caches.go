@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
 )
 
 // Tools trust their alias tables, and most never ask again. On one wire that works, since aliases

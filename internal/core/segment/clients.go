@@ -5,10 +5,10 @@ import (
 
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/outbox"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 )
 

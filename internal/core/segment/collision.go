@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/limits"
 )
 
 const (

@@ -7,10 +7,10 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core/busqueue"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/order"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

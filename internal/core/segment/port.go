@@ -5,10 +5,10 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/busqueue"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/outbox"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 )
 
 // Port is one link of a segment.

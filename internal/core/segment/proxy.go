@@ -8,10 +8,10 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -6,9 +6,9 @@ import (
 	"lcbgwd/aliasmap"
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -7,7 +7,7 @@ import (
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/busqueue"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 )
 

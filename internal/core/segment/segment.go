@@ -15,12 +15,12 @@ import (
 	"lcbgwd/aliasmap"
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/outbox"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
 

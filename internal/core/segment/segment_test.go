@@ -8,11 +8,11 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/layertest"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

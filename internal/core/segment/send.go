@@ -8,10 +8,10 @@ import (
 	"lcbgwd/aliasmap"
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/frames"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

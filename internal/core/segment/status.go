@@ -3,7 +3,7 @@ package segment
 import (
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

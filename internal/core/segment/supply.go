@@ -7,7 +7,7 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 const (

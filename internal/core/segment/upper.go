@@ -8,8 +8,8 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/eventproto"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/olcb"
 )
 

@@ -4,12 +4,12 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core/clock"
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/tally"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

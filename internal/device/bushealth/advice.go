@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // The error frames of linux/can/error.h.

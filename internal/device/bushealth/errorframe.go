@@ -6,7 +6,7 @@ import (
 	"go.einride.tech/can"
 	"go.einride.tech/can/pkg/socketcan"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // Loss is what an error frame says of frames that will never be seen.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // cause is something that can be wrong, in the order of showing.

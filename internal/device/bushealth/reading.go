@@ -1,6 +1,6 @@
 package bushealth
 
-import "lcbgwd/internal/view/status"
+import "lcbgwd/internal/status"
 
 // Reading is what the driver says of an interface when asked.
 type Reading struct {

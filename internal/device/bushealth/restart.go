@@ -3,7 +3,7 @@ package bushealth
 import (
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const (

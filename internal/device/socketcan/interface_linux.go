@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"lcbgwd/internal/device/bushealth"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 var controllerStates = map[uint32]status.ControllerState{

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 const (

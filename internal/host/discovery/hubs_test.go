@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 func hubAt(name, address string) Hub {

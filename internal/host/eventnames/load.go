@@ -11,9 +11,9 @@ import (
 	"regexp"
 	"strings"
 
-	"lcbgwd/internal/core/limits"
 	"lcbgwd/internal/host/textfile"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

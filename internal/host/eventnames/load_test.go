@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
 
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 // readXML reads what JMRI keeps in eventnames/eventNames.xml:

@@ -9,7 +9,7 @@ import (
 
 	"github.com/coreos/go-systemd/v22/journal"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const adviceKey = "advice"

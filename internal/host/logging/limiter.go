@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 // otherKinds shares one allowance once the table is full, as messages that are not constant fill it.

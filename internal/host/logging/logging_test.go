@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 // output records lines. It takes none until gate, if there is one, is closed.

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 const flushDeadline = time.Second

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 // recent keeps the last entries for a report, since the service may not read the journal.

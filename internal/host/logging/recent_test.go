@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 func TestTheLastLinesAreKept(t *testing.T) {

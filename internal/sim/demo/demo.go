@@ -14,7 +14,7 @@ import (
 	"lcbgwd/internal/device/serial"
 	"lcbgwd/internal/host/httpport"
 	"lcbgwd/internal/sim/realtime"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 const usage = `Usage: lcbgwd demo [--free-ports]

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/sim/realtime"
 	"lcbgwd/internal/sim/simnode"
 	"lcbgwd/olcb"

@@ -14,7 +14,7 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/canlink"
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
 )

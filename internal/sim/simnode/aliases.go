@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 )
 

@@ -1,8 +1,8 @@
 package simnode
 
 import (
-	"lcbgwd/internal/core/frames"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
 

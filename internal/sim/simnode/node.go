@@ -3,8 +3,8 @@
 package simnode
 
 import (
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
 

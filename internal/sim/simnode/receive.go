@@ -4,7 +4,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/canlink"
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/olcb"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 // WriteCSV writes a table for a spreadsheet, which event_names and JMRI's event table can read back.

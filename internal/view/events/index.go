@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"lcbgwd/internal/core/eventproto"
 	"lcbgwd/internal/core/roster/eventtable"
+	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/view/pace"
 	"lcbgwd/olcb"
 )

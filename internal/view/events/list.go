@@ -8,10 +8,10 @@ import (
 
 	"lcbgwd/internal/core/roster/eventtable"
 	"lcbgwd/internal/host/eventnames"
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
 	"lcbgwd/internal/view/pace"
 	"lcbgwd/internal/view/search"
-	"lcbgwd/internal/view/status"
 	"lcbgwd/olcb"
 )
 

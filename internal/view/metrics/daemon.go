@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"time"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 var (

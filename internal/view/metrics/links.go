@@ -1,6 +1,6 @@
 package metrics
 
-import "lcbgwd/internal/view/status"
+import "lcbgwd/internal/status"
 
 // noSegment is the segment of OpenLCB-TCP connections. Prometheus reads an empty label as absent.
 const noSegment = ""

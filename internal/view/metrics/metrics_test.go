@@ -9,7 +9,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 func TestEachValueReachesItsMetric(t *testing.T) {

@@ -3,7 +3,7 @@ package metrics
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 
 	"github.com/prometheus/client_golang/prometheus"
 )

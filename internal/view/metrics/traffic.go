@@ -1,6 +1,6 @@
 package metrics
 
-import "lcbgwd/internal/view/status"
+import "lcbgwd/internal/status"
 
 var (
 	messages = counter("messages_total",

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/responder"
-	"lcbgwd/internal/core/trainproto"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/olcb"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

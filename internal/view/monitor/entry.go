@@ -7,8 +7,8 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/view/status"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 

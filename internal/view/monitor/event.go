@@ -3,7 +3,7 @@ package monitor
 import (
 	"fmt"
 
-	"lcbgwd/internal/core/eventproto"
+	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/olcb"
 )
 

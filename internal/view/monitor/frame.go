@@ -3,7 +3,7 @@ package monitor
 import (
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/frames"
+	"lcbgwd/internal/lcc/frames"
 )
 
 var frameTitles = map[frames.Kind]string{

@@ -9,7 +9,7 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

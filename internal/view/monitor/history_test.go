@@ -14,7 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/view/search"
 	"lcbgwd/olcb"
 )

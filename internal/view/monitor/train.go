@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"lcbgwd/internal/core/trainproto"
+	"lcbgwd/internal/lcc/trainproto"
 )
 
 // The instructions of Train Control §4.3 and §4.4.

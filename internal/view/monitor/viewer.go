@@ -1,6 +1,6 @@
 package monitor
 
-import "lcbgwd/internal/core/limits"
+import "lcbgwd/internal/limits"
 
 // Viewer follows one kind of record at its own pace. It is for one goroutine.
 type Viewer struct {

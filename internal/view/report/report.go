@@ -16,9 +16,9 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/events"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 )
 
 // Readme is the file that says what the others are.

@@ -7,8 +7,8 @@ import (
 	"regexp"
 	"slices"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 )
 
 var unsafeInFileName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 )
 
 func jsonNames(t reflect.Type) (names []string) {

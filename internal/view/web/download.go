@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 )
 
 const seatPatience = 5 * time.Second

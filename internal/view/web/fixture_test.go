@@ -14,9 +14,9 @@ import (
 
 	"lcbgwd/internal/core/roster/eventtable"
 	"lcbgwd/internal/host/eventnames"
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/events"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 	"lcbgwd/olcb"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/view/monitor"
 	"lcbgwd/olcb"
 )

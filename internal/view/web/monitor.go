@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"net/http"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/view/monitor"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"go.einride.tech/can"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/view/monitor"
 	"lcbgwd/olcb"
 )

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/search"
-	"lcbgwd/internal/view/status"
 )
 
 // parameter takes each value that a request has for one name.

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"lcbgwd/internal/host/eventnames"
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/events"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/internal/view/status"
 	"lcbgwd/olcb"
 )
 

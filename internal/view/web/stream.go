@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/view/monitor"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"time"
 
-	"lcbgwd/internal/core/limits"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

@@ -9,9 +9,9 @@ package eventtable
 import (
 	"time"
 
-	"lcbgwd/internal/core/eventproto"
-	"lcbgwd/internal/core/limits"
-	"lcbgwd/internal/core/responder"
+	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 

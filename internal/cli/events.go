@@ -1,0 +1,134 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"lcbgwd/internal/status"
+	"lcbgwd/internal/view/events"
+)
+
+const eventsHelp = `Usage: lcbgwd events [--url ADDRESS | --config FILE] [--search WORDS] [--unconsumed] [--json | --csv]
+
+Lists the events that a running gateway has heard of, with who produces and consumes each.
+
+  --url ADDRESS    the gateway's HTTP address, such as pi.local
+  --config FILE    the gateway's configuration file
+  --search WORDS   only events with all these words in their ID, their name or their nodes
+  --unconsumed     only events that were reported and that no one is known to consume
+  --json           print JSON: {"knowledge": ..., "events": [...]}
+  --csv            print a table for a spreadsheet, which event_names can read back
+
+` + addressHelp
+
+// Events runs lcbgwd events and returns its exit status.
+func Events(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	c, query := newCommand("events", eventsHelp), url.Values{}
+	c.flags.Func("search", "", func(words string) error {
+		query.Add("search", words)
+		return nil
+	})
+	unconsumed, asCSV := c.flags.Bool("unconsumed", false, ""), c.flags.Bool("csv", false, "")
+	return c.run(args, stdout, stderr, func() error {
+		if c.json && *asCSV {
+			return usageError{errors.New("--json and --csv exclude each other")}
+		}
+		if *unconsumed {
+			query.Set("unconsumed", "true")
+		}
+		d, err := c.search.find(ctx)
+		if err != nil {
+			return err
+		}
+		gateway, err := settledStatus(ctx, d)
+		if err != nil {
+			return err
+		}
+		list, err := getEvents(ctx, d, query)
+		switch {
+		case err != nil:
+			return err
+		case c.json:
+			return printEventsJSON(stdout, gateway.value.Events, list.raw)
+		case *asCSV:
+			return events.WriteCSV(stdout, slices.Values(list.value))
+		}
+		nodes, err := get[[]status.Node](ctx, d, "api/nodes")
+		if err != nil {
+			return err
+		}
+		_, err = io.WriteString(stdout, eventsText(list.value, gateway.value.Events, nodes.value, nodes.at))
+		return err
+	})
+}
+
+func getEvents(ctx context.Context, d daemon, query url.Values) (r reply[[]status.Event], err error) {
+	body, err := download(ctx, d, "api/events", query, "application/json")
+	if err != nil {
+		return r, err
+	}
+	defer body.Close()
+	r.raw, err = io.ReadAll(io.LimitReader(body, mostDownloadBytes))
+	if err != nil {
+		return r, err
+	}
+	if err := json.Unmarshal(r.raw, &r.value); err != nil {
+		return r, fmt.Errorf("cannot read the events from %s: %w", d, err)
+	}
+	return r, nil
+}
+
+func printEventsJSON(stdout io.Writer, knowledge status.EventKnowledge, list json.RawMessage) error {
+	known, err := json.Marshal(knowledge)
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(stdout, printableJSON(fmt.Appendf(nil, "{\"knowledge\":%s,\"events\":\n%s}\n", known, bytes.TrimSpace(list))))
+	return err
+}
+
+func eventsText(list []status.Event, knowledge status.EventKnowledge, nodes []status.Node, now time.Time) string {
+	const mostNamed = 3
+	names := map[string]string{}
+	for _, node := range nodes {
+		names[node.ID] = node.Name
+		if node.State == status.NodeSilent {
+			names[node.ID] = cmp.Or(node.Name, node.ID) + " (silent)"
+		}
+	}
+	named := func(ids []string) string {
+		var shown []string
+		for _, id := range ids[:min(len(ids), mostNamed)] {
+			shown = append(shown, cmp.Or(names[id], id))
+		}
+		if len(ids) > mostNamed {
+			return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(ids)-mostNamed)
+		}
+		return cmp.Or(strings.Join(shown, ", "), "-")
+	}
+	return tabulate(func(t table) {
+		t.row("EVENT ID", "NAME", "REPORTS", "LAST", "PRODUCERS", "CONSUMERS")
+		for _, event := range list {
+			name, last := cmp.Or(event.Name, event.Meaning, "-"), "-"
+			if event.RangeEnd != "" {
+				name = "range to " + event.RangeEnd
+			}
+			if !event.LastSeen.IsZero() {
+				last = roughly(now.Sub(event.LastSeen)) + " ago"
+			}
+			t.row(event.ID, name, strconv.FormatUint(uint64(event.Count), 10), last, named(event.Producers), named(event.Consumers))
+		}
+		t.row()
+		t.row(fmt.Sprintf("Events: %d. %s", len(list), knowledge.Summary))
+	})
+}
