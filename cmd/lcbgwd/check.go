@@ -6,39 +6,32 @@ import (
 	"io"
 	"path/filepath"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/host/eventnames"
 	"lcbgwd/internal/host/httpport"
 )
 
-const checkUsage = `Usage: lcbgwd check [--quiet] [FILE]
+var (
+	quietOption   = cmdline.Option{Name: "quiet", Help: "print only faults and warnings"}
+	checkedOption = cmdline.Option{Name: "config", Value: cmdline.File, Help: "the same as FILE"}
+)
 
-Validates FILE and prints the configuration in effect, as TOML. Without FILE it checks
+var checkCommand = cmdline.Command{
+	Name: "check", Brief: "validate, and print the configuration in effect",
+	About: `Validates FILE and prints the configuration in effect, as TOML. Without FILE it checks
 what lcbgwd would run with: ` + systemFile + ` or the defaults.
-Faults go to standard error, one line each, and the exit status is 2.
+Faults go to standard error, one line each, and the exit status is 2.`,
+	Options:  []cmdline.Option{quietOption, checkedOption},
+	Argument: cmdline.Value{Placeholder: "[FILE]", Source: cmdline.Files},
+	Run:      check,
+}
 
-  --quiet         print only faults and warnings
-  --config FILE   the same as FILE
-`
-
-func check(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	var from source
-	flags := newFlags()
-	quiet := flags.Bool("quiet", false, "")
-	flags.Func("config", "", once(&from.file))
-	// Parse stops at the file's name, and flags may follow it.
-	for ; len(args) > 0; args = flags.Args()[1:] {
-		if err := flags.Parse(args); err != nil {
-			return flagOutcome(err, checkUsage, stdout, stderr)
-		}
-		if flags.NArg() == 0 {
-			break
-		}
-		if err := once(&from.file)(flags.Arg(0)); err != nil {
-			return badUsage(stderr, fmt.Sprintf("cannot check the file %q: %v", flags.Arg(0), err))
-		}
+func check(ctx context.Context, call cmdline.Call) error {
+	file, err := single("the file", append(call.Arguments, call.Values(checkedOption)...))
+	if err != nil {
+		return err
 	}
-
-	from = from.orSystem()
+	from, stderr := source{file: file}.orSystem(), call.Stderr
 	loaded, warnings, err := from.load(ctx)
 	if err != nil {
 		return badConfiguration(stderr, err)
@@ -49,15 +42,16 @@ func check(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	for _, warning := range eventNamesWarnings(loaded.Settings.EventNames, from.file) {
 		fmt.Fprintln(stderr, "warning:", warning)
 	}
-	if *quiet {
-		return exitOK
+	if call.Has(quietOption) {
+		return nil
 	}
 	text := loaded.TOML()
 	if from.file == "" {
 		text = "# There is no " + systemFile + ", so these are the defaults.\n" +
 			"# If port " + httpport.Implied + " is taken at the start, the status page takes " + httpport.Usual + ".\n" + text
 	}
-	return output(text, stdout, stderr)
+	_, err = io.WriteString(call.Stdout, text)
+	return err
 }
 
 func eventNamesWarnings(path, configFile string) []string {

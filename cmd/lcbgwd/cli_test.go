@@ -7,6 +7,9 @@ import (
 	"testing"
 )
 
+// The exit statuses that the manual gives.
+const exitOK, exitFailure, exitUsage = 0, 1, 2
+
 const loopbackHub = "discovery = false\n[segment.main]\nlisten = '127.0.0.1:0'\n"
 
 func TestHelpAndVersionGoToStandardOutput(t *testing.T) {
@@ -33,7 +36,7 @@ func TestHelpAndVersionGoToStandardOutput(t *testing.T) {
 func TestBadUsageIsOneLineAndStatus2(t *testing.T) {
 	for args, want := range map[string]string{
 		"--lisen":                    "-lisen",
-		"--config":                   "needs an argument",
+		"--config":                   "a value is missing",
 		"--config a --config=":       "it is empty",
 		"--config a --can a --can b": "only one",
 		"--config a --can can0":      "exclude each other",

@@ -1,45 +1,77 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"slices"
+	"strings"
 	"syscall"
 
 	"lcbgwd/gateway"
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/config"
 	"lcbgwd/internal/host/httpport"
 	"lcbgwd/internal/host/logging"
 	"lcbgwd/internal/host/systemd"
 )
 
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	var from source
-	flags := newFlags()
-	showVersion := flags.Bool("version", false, "")
-	flags.Func("config", "", once(&from.file))
-	flags.Func("can", "", once(&from.can))
-	if err := flags.Parse(args); err != nil {
-		return flagOutcome(err, usage, stdout, stderr)
+var (
+	configOption = cmdline.Option{Name: "config", Value: cmdline.File, Help: "read this file in place of " + systemFile}
+	canOption    = cmdline.Option{
+		Name: "can", Value: cmdline.Value{Placeholder: "IFACE", Source: cmdline.Interfaces},
+		Help: "run with the defaults and this CAN interface, and read no file",
 	}
-	switch {
-	case *showVersion:
-		return output(versionLine(), stdout, stderr)
-	case flags.NArg() > 0:
-		return badUsage(stderr, fmt.Sprintf("unexpected %q after the flags; a command comes first", flags.Arg(0)))
-	case from.file != "" && from.can != "":
-		return badUsage(stderr, "--can and --config exclude each other; name the interface in the file")
-	case from.can != "":
-		if err := config.CheckInterface(from.can); err != nil {
-			return badUsage(stderr, "--can: "+err.Error())
-		}
-	}
-	return serve(ctx, from.orSystem(), stderr)
+	versionOption = cmdline.Option{Name: "version", Help: "print the version"}
+)
+
+var gatewayCommand = cmdline.Command{
+	Brief:   "run the gateway",
+	About:   "lcbgwd joins LCC/OpenLCB CAN buses, GridConnect clients such as JMRI, and OpenLCB-TCP.",
+	Options: []cmdline.Option{configOption, canOption, versionOption},
+	Notes: `Without --config, ` + systemFile + ` is read if it exists. The defaults are
+can0 if it exists, GridConnect on port 12021, OpenLCB-TCP on 12000 and a status page
+on 12080, or on 12020 if that is taken. SIGHUP reloads the file.
+
+Exit status: 0, 1 for a failure, 2 for bad usage or configuration.`,
+	Run: run,
 }
 
-func serve(ctx context.Context, from source, stderr io.Writer) int {
+func run(ctx context.Context, call cmdline.Call) error {
+	file, fileErr := single("--config", call.Values(configOption))
+	can, canErr := single("--can", call.Values(canOption))
+	switch err := cmp.Or(fileErr, canErr); {
+	case err != nil:
+		return err
+	case call.Has(versionOption):
+		return printVersion(ctx, call)
+	case file != "" && can != "":
+		return cmdline.Mistake(errors.New("--can and --config exclude each other; name the interface in the file"))
+	case can != "":
+		if err := config.CheckInterface(can); err != nil {
+			return cmdline.Mistake(fmt.Errorf("--can: %w", err))
+		}
+	}
+	return serve(ctx, source{file, can}.orSystem(), call.Stderr)
+}
+
+// single returns the one value of an option, if it has any. An empty or a second one would otherwise
+// start something that the user did not ask for.
+func single(what string, values []string) (string, error) {
+	switch {
+	case slices.Contains(values, ""):
+		return "", cmdline.Mistake(fmt.Errorf("%s: it is empty", what))
+	case len(values) > 1:
+		return "", cmdline.Mistake(fmt.Errorf("%s: only one can be given", what))
+	}
+	return strings.Join(values, ""), nil
+}
+
+func serve(ctx context.Context, from source, stderr io.Writer) error {
 	// Before anything else, since an uncaught SIGHUP ends the process. Windows never sends one.
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
@@ -64,7 +96,7 @@ func serve(ctx context.Context, from source, stderr io.Writer) int {
 	})
 	if err != nil {
 		log.Close()
-		return failure(stderr, err)
+		return err
 	}
 	defer log.Close()
 	defer running.Close()
@@ -82,7 +114,7 @@ func serve(ctx context.Context, from source, stderr io.Writer) int {
 		case <-ctx.Done():
 			systemd.Stopping()
 			logger.Info("stopping", "reason", context.Cause(ctx))
-			return exitOK
+			return nil
 		}
 	}
 }

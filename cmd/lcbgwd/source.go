@@ -10,6 +10,7 @@ import (
 	"net"
 	"os"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/config"
 )
 
@@ -86,13 +87,13 @@ func logWarnings(logger *slog.Logger, warnings config.Faults) {
 	}
 }
 
-func badConfiguration(stderr io.Writer, err error) int {
+func badConfiguration(stderr io.Writer, err error) error {
 	faults, ok := errors.AsType[config.Faults](err)
 	if !ok {
-		return failure(stderr, err)
+		return err
 	}
 	for _, fault := range faults {
 		fmt.Fprintln(stderr, fault)
 	}
-	return exitUsage
+	return cmdline.ExitStatus(cmdline.ExitUsage)
 }

@@ -17,5 +17,3 @@ func buildVersion() string {
 	}
 	return "devel"
 }
-
-func versionLine() string { return "lcbgwd " + buildVersion() + "\n" }

@@ -2,109 +2,52 @@ package cli
 
 import (
 	"cmp"
-	"errors"
-	"flag"
-	"fmt"
-	"io"
-	"strings"
+	"context"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/config"
 	"lcbgwd/internal/host/httpport"
-	"lcbgwd/internal/status"
 )
 
-const (
-	exitOK      = 0
-	exitFailure = 1
-	exitUsage   = 2
+var (
+	urlOption    = cmdline.Option{Name: "url", Value: cmdline.Value{Placeholder: "ADDRESS"}, Help: "the gateway's HTTP address, such as pi.local"}
+	configOption = cmdline.Option{Name: "config", Value: cmdline.File, Help: "the gateway's configuration file"}
 )
 
-// usageError is a mistake on the command line.
-type usageError struct{ error }
+func jsonOption(help string) cmdline.Option { return cmdline.Option{Name: "json", Help: help} }
 
-// command has what the commands share: --url, --config, --json, --help and the exit status.
-type command struct {
-	flags  *flag.FlagSet
-	help   string
-	search search
-	json   bool
-	// standalone is set for a command that asks no daemon, and so has neither --url nor --config.
-	standalone bool
-}
+const addressHelp = `Without --url the gateway is looked for where ` + config.SystemFile + ` or the
+file of --config has it, and then on this machine's ports ` + httpport.Implied + ` and ` + httpport.Usual + `.`
 
-func newCommand(name, help string) *command {
-	c := &command{flags: flag.NewFlagSet(name, flag.ContinueOnError), help: help}
-	c.flags.SetOutput(io.Discard)
-	c.flags.BoolVar(&c.json, "json", false, "")
+// asking completes a command that asks a running gateway with --url and --config. Its work is given
+// the places where the gateway may be.
+func asking(c cmdline.Command, work func(context.Context, cmdline.Call, search) error) cmdline.Command {
+	c.Options = append([]cmdline.Option{urlOption, configOption}, c.Options...)
+	if c.Notes != "" {
+		c.Notes += "\n\n"
+	}
+	c.Notes += addressHelp
+	c.Run = func(ctx context.Context, call cmdline.Call) error {
+		if err := call.Exclude(urlOption, configOption); err != nil {
+			return err
+		}
+		places, err := placesOf(call)
+		if err != nil {
+			return cmdline.Mistake(err)
+		}
+		return work(ctx, call, places)
+	}
 	return c
 }
 
-// run parses the arguments, does the work and returns the exit status.
-func (c *command) run(args []string, stdout, stderr io.Writer, work func() error) int {
-	err := c.parse(args)
-	if errors.Is(err, flag.ErrHelp) {
-		fmt.Fprint(stdout, c.help)
-		return exitOK
+func placesOf(call cmdline.Call) (search, error) {
+	if call.Has(urlOption) {
+		return parseURL(call.Last(urlOption))
 	}
-	if err != nil {
-		err = usageError{err}
-	} else {
-		err = work()
+	file := call.Last(configOption)
+	listen, err := config.HTTPListen(cmp.Or(file, config.SystemFile))
+	if err != nil && file != "" {
+		return nil, err
 	}
-	if err == nil {
-		return exitOK
-	}
-	fmt.Fprintf(stderr, "lcbgwd %s: %s\n", c.flags.Name(), status.Printable(err.Error()))
-	if errors.As(err, new(usageError)) {
-		fmt.Fprintf(stderr, "See lcbgwd %s --help.\n", c.flags.Name())
-		return exitUsage
-	}
-	return exitFailure
-}
-
-// flagWording makes package flag's messages spell options as the help does.
-var flagWording = strings.NewReplacer(
-	"flag provided but not defined: -", "unknown option --",
-	"flag needs an argument: -", "a value is missing after --",
-)
-
-// parseFlags adds a hint to the error for an argument that is no option.
-func (c *command) parseFlags(args []string, hint string) error {
-	switch err := c.flags.Parse(args); {
-	case errors.Is(err, flag.ErrHelp):
-		return err
-	case err != nil:
-		return errors.New(flagWording.Replace(err.Error()))
-	case c.flags.NArg() > 0:
-		return fmt.Errorf("unexpected argument %q%s", c.flags.Arg(0), hint)
-	}
-	return nil
-}
-
-func (c *command) parse(args []string) error {
-	if c.standalone {
-		return c.parseFlags(args, "")
-	}
-	var address *string
-	c.flags.Func("url", "", func(text string) error {
-		address = &text
-		return nil
-	})
-	file := c.flags.String("config", "", "")
-	err := c.parseFlags(args, ": an address goes after --url")
-	switch {
-	case err != nil:
-		return err
-	case address != nil && *file != "":
-		return errors.New("--url and --config exclude each other")
-	case address != nil:
-		c.search, err = parseURL(*address)
-		return err
-	}
-	listen, err := config.HTTPListen(cmp.Or(*file, config.SystemFile))
-	if err != nil && *file != "" {
-		return err
-	}
-	c.search = localSearch(listen, httpport.Both)
-	return nil
+	return localSearch(listen, httpport.Both), nil
 }

@@ -6,6 +6,8 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+
+	"lcbgwd/internal/cli/cmdline"
 )
 
 func TestAddresses(t *testing.T) {
@@ -36,7 +38,6 @@ func TestUsageMistakes(t *testing.T) {
 		"--config a.toml":           "exclude each other",
 		"--url=":                    "not an HTTP address",
 		"--gridconnect --json":      "exclude each other",
-		"--node 05.01":              "has 2 bytes and needs 6",
 		"--event 050101018C01":      "has 6 bytes and needs 8",
 		"--raw --node 050101018C01": "--raw goes with --segment only",
 	} {
@@ -57,7 +58,7 @@ func TestHelpAndFailures(t *testing.T) {
 		"no gateway answers at":    gone.URL,
 	}
 	gone.Close()
-	for name, command := range map[string]commandFunc{"status": Status, "monitor": Monitor, "report": Report} {
+	for name, command := range map[string]cmdline.Command{"status": Status, "monitor": Monitor, "report": Report} {
 		if got := run(t, command, "--help"); got.code != 0 || !strings.HasPrefix(got.stdout, "Usage: lcbgwd "+name) {
 			t.Errorf("%s --help: got %+v", name, got)
 		}

@@ -17,6 +17,7 @@ import (
 	"strings"
 	"time"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/host/httpport"
 )
 
@@ -111,7 +112,7 @@ func (d daemon) check(response *http.Response, wantedType string) error {
 	body, _ := io.ReadAll(io.LimitReader(response.Body, 1024))
 	reason := strings.TrimSpace(string(body))
 	if response.StatusCode == http.StatusBadRequest {
-		return usageError{errors.New(reason)}
+		return cmdline.Mistake(errors.New(reason))
 	}
 	return fmt.Errorf("%s answered %s: %s", d, response.Status, reason)
 }

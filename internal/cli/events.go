@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"net/url"
@@ -14,62 +13,55 @@ import (
 	"strings"
 	"time"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/events"
 )
 
-const eventsHelp = `Usage: lcbgwd events [--url ADDRESS | --config FILE] [--search WORDS] [--unconsumed] [--json | --csv]
+var (
+	searchOption = cmdline.Option{
+		Name: "search", Value: cmdline.Value{Placeholder: "WORDS", Phrase: true},
+		Help: "only events with all these words in their ID, their name or their nodes",
+	}
+	unconsumedOption = cmdline.Option{Name: "unconsumed", Help: "only events that were reported and that no one is known to consume"}
+	eventsJSON       = jsonOption(`print JSON: {"knowledge": ..., "events": [...]}`)
+	csvOption        = cmdline.Option{Name: "csv", Help: "print a table for a spreadsheet, which event_names can read back"}
+)
 
-Lists the events that a running gateway has heard of, with who produces and consumes each.
+// Events is lcbgwd events.
+var Events = asking(cmdline.Command{
+	Name: "events", Brief: "list the events, with who produces and consumes each",
+	About:   "Lists the events that a running gateway has heard of, with who produces and consumes each.",
+	Options: []cmdline.Option{searchOption, unconsumedOption, eventsJSON, csvOption},
+}, printEvents)
 
-  --url ADDRESS    the gateway's HTTP address, such as pi.local
-  --config FILE    the gateway's configuration file
-  --search WORDS   only events with all these words in their ID, their name or their nodes
-  --unconsumed     only events that were reported and that no one is known to consume
-  --json           print JSON: {"knowledge": ..., "events": [...]}
-  --csv            print a table for a spreadsheet, which event_names can read back
-
-` + addressHelp
-
-// Events runs lcbgwd events and returns its exit status.
-func Events(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	c, query := newCommand("events", eventsHelp), url.Values{}
-	c.flags.Func("search", "", func(words string) error {
-		query.Add("search", words)
-		return nil
-	})
-	unconsumed, asCSV := c.flags.Bool("unconsumed", false, ""), c.flags.Bool("csv", false, "")
-	return c.run(args, stdout, stderr, func() error {
-		if c.json && *asCSV {
-			return usageError{errors.New("--json and --csv exclude each other")}
-		}
-		if *unconsumed {
-			query.Set("unconsumed", "true")
-		}
-		d, err := c.search.find(ctx)
-		if err != nil {
-			return err
-		}
-		gateway, err := settledStatus(ctx, d)
-		if err != nil {
-			return err
-		}
-		list, err := getEvents(ctx, d, query)
-		switch {
-		case err != nil:
-			return err
-		case c.json:
-			return printEventsJSON(stdout, gateway.value.Events, list.raw)
-		case *asCSV:
-			return events.WriteCSV(stdout, slices.Values(list.value))
-		}
-		nodes, err := get[[]status.Node](ctx, d, "api/nodes")
-		if err != nil {
-			return err
-		}
-		_, err = io.WriteString(stdout, eventsText(list.value, gateway.value.Events, nodes.value, nodes.at))
+func printEvents(ctx context.Context, call cmdline.Call, places search) error {
+	if err := call.Exclude(eventsJSON, csvOption); err != nil {
 		return err
-	})
+	}
+	d, err := places.find(ctx)
+	if err != nil {
+		return err
+	}
+	gateway, err := settledStatus(ctx, d)
+	if err != nil {
+		return err
+	}
+	list, err := getEvents(ctx, d, url.Values{"search": call.Values(searchOption), "unconsumed": call.Values(unconsumedOption)})
+	switch {
+	case err != nil:
+		return err
+	case call.Has(eventsJSON):
+		return printEventsJSON(call.Stdout, gateway.value.Events, list.raw)
+	case call.Has(csvOption):
+		return events.WriteCSV(call.Stdout, slices.Values(list.value))
+	}
+	nodes, err := get[[]status.Node](ctx, d, "api/nodes")
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(call.Stdout, eventsText(list.value, gateway.value.Events, nodes.value, nodes.at))
+	return err
 }
 
 func getEvents(ctx context.Context, d daemon, query url.Values) (r reply[[]status.Event], err error) {

@@ -13,14 +13,9 @@ import (
 	"slices"
 	"strings"
 
-	"lcbgwd/internal/config"
 	"lcbgwd/internal/host/httpport"
 	"lcbgwd/internal/status"
 )
-
-const addressHelp = `Without --url the gateway is looked for where ` + config.SystemFile + ` or the
-file of --config has it, and then on this machine's ports ` + httpport.Implied + ` and ` + httpport.Usual + `.
-`
 
 const loopback = "127.0.0.1"
 

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -9,12 +8,11 @@ import (
 	"strings"
 	"testing"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/status"
 )
 
 const hostile = "\x1b[2J\u009b\u202e\r\n\t"
-
-type commandFunc func(context.Context, []string, io.Writer, io.Writer) int
 
 type result struct {
 	code           int
@@ -22,10 +20,10 @@ type result struct {
 }
 
 // run also checks that all the output is harmless.
-func run(t *testing.T, command commandFunc, args ...string) result {
+func run(t *testing.T, command cmdline.Command, args ...string) result {
 	t.Helper()
 	var stdout, stderr strings.Builder
-	code := command(t.Context(), args, &stdout, &stderr)
+	code := command.Execute(t.Context(), args, &stdout, &stderr)
 	if text := strings.ReplaceAll(stdout.String()+stderr.String(), "\n", ""); status.Printable(text) != text {
 		t.Errorf("the output is not printable: %q", text)
 	}

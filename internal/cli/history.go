@@ -14,14 +14,12 @@ import (
 )
 
 // printHistory takes all of it before it prints any, since the gateway would not wait for a pager.
-func printHistory(ctx context.Context, places search, query url.Values, p *printer) error {
-	d, err := places.find(ctx)
-	if err == nil && !p.raw {
+func printHistory(ctx context.Context, d daemon, query url.Values, p *printer) error {
+	if !p.raw {
 		// This lets the gateway fetch its nodes' names first.
-		_, err = settledStatus(ctx, d)
-	}
-	if err != nil {
-		return err
+		if _, err := settledStatus(ctx, d); err != nil {
+			return err
+		}
 	}
 	body, err := download(ctx, d, "api/history", query, "application/x-ndjson")
 	if err != nil {

@@ -12,78 +12,92 @@ import (
 	"regexp"
 	"time"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/view/monitor"
 	"lcbgwd/olcb"
 )
 
-const monitorHelp = `Usage: lcbgwd monitor [--url ADDRESS | --config FILE] [OPTION...]
+var (
+	historyOption = cmdline.Option{Name: "history", Help: "print the recent traffic that the gateway has kept, and end"}
+	nodeOption    = cmdline.Option{Name: "node", Value: nodeValue, Help: `only messages from or to this node, such as 05.01.01.01.8C.00 or "Yard ladder"`}
+	eventOption   = cmdline.Option{
+		Name: "event", Value: cmdline.Value{Placeholder: "ID|NAME", Phrase: true},
+		Help: `only messages about this event, such as 01.00.00.00.00.00.FF.FD or "Block 4"`,
+	}
+	segmentOption     = cmdline.Option{Name: "segment", Value: cmdline.Value{Placeholder: "NAME", Phrase: true}, Help: "only what entered on this segment"}
+	rawOption         = cmdline.Option{Name: "raw", Help: "print CAN frames in candump's log format; not with --node or --event"}
+	gridConnectOption = cmdline.Option{Name: "gridconnect", Help: "as --raw, in GridConnect text"}
+	monitorJSON       = jsonOption("print each message or frame as a line of JSON")
+)
 
-Prints the traffic of a running gateway, until Ctrl-C.
+// Monitor is lcbgwd monitor, which runs until the context ends.
+var Monitor = asking(cmdline.Command{
+	Name: "monitor", Brief: "print the running gateway's traffic, live or recent",
+	About:   "Prints the traffic of a running gateway, until Ctrl-C.",
+	Options: []cmdline.Option{historyOption, nodeOption, eventOption, segmentOption, rawOption, gridConnectOption, monitorJSON},
+	Notes: `--node, --event and --segment may be given more than once. A part of a name will do.
 
-  --url ADDRESS    the gateway's HTTP address, such as pi.local
-  --config FILE    the gateway's configuration file
-  --history        print the recent traffic that the gateway has kept, and end
-  --node ID        only messages from or to this node, such as 05.01.01.01.8C.00
-  --event ID|NAME  only messages about this event, such as 01.00.00.00.00.00.FF.FD or "Block 4"
-  --segment NAME   only what entered on this segment
-  --raw            print CAN frames in candump's log format; not with --node or --event
-  --gridconnect    as --raw, in GridConnect text
-  --json           print each message or frame as a line of JSON
-
---node, --event and --segment may be given more than once.
-
-` + addressHelp + `
 To record a segment and replay it:
   lcbgwd monitor --raw --segment main > main.log
-  canplayer -I main.log can0=main
-`
+  canplayer -I main.log can0=main`,
+}, printTraffic)
 
-// Monitor runs lcbgwd monitor until the context ends, and returns its exit status.
-func Monitor(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	c := newCommand("monitor", monitorHelp)
-	query := url.Values{}
-	for _, key := range []string{"node", "event", "segment"} {
-		c.flags.Func(key, "", func(value string) error {
-			query.Add(key, value)
-			return nil
-		})
-	}
-	raw, gridConnect, history := c.flags.Bool("raw", false, ""), c.flags.Bool("gridconnect", false, ""), c.flags.Bool("history", false, "")
-	return c.run(args, stdout, stderr, func() error {
-		if *gridConnect && c.json {
-			return usageError{errors.New("--gridconnect and --json exclude each other")}
-		}
-		p := &printer{stdout: stdout, stderr: stderr, raw: *raw || *gridConnect, gridConnect: *gridConnect, json: c.json, dated: *history}
-		if p.raw {
-			query.Set("raw", "true")
-		}
-		if err := checkQuery(query); err != nil {
-			return usageError{err}
-		}
-		if *history {
-			return printHistory(ctx, c.search, query, p)
-		}
-		err := follow(ctx, c.search, query, p)
-		if ctx.Err() != nil {
-			return nil //nolint:nilerr // Being interrupted is how this command ends.
-		}
+func printTraffic(ctx context.Context, call cmdline.Call, places search) error {
+	if err := call.Exclude(gridConnectOption, monitorJSON); err != nil {
 		return err
-	})
+	}
+	p := &printer{
+		stdout: call.Stdout, stderr: call.Stderr, raw: call.Has(rawOption) || call.Has(gridConnectOption),
+		gridConnect: call.Has(gridConnectOption), json: call.Has(monitorJSON), dated: call.Has(historyOption),
+	}
+	query := url.Values{"event": call.Values(eventOption), "segment": call.Values(segmentOption)}
+	if p.raw {
+		query.Set("raw", "true")
+	}
+	if err := checkFilters(call, p.raw); err != nil {
+		return cmdline.Mistake(err)
+	}
+	d, err := places.find(ctx)
+	if err == nil {
+		query["node"], err = nodeIDs(ctx, d, call.Values(nodeOption))
+	}
+	if call.Has(historyOption) {
+		if err != nil {
+			return err
+		}
+		return printHistory(ctx, d, query, p)
+	}
+	if err == nil {
+		err = follow(ctx, d, query, p)
+	}
+	if ctx.Err() != nil {
+		return nil //nolint:nilerr // Being interrupted is how this command ends.
+	}
+	return err
+}
+
+// nodeIDs puts IDs in place of names, which a gateway of an earlier release would not take.
+func nodeIDs(ctx context.Context, d daemon, texts []string) (ids []string, err error) {
+	for _, text := range texts {
+		found, err := findNodes(ctx, d, text)
+		if err != nil {
+			return nil, err
+		}
+		for _, id := range found {
+			ids = append(ids, id.String())
+		}
+	}
+	return ids, nil
 }
 
 // meantAsID tells a mistyped ID from a name, which only the gateway can check.
 var meantAsID = regexp.MustCompile(`^[[:xdigit:].:]{8,}$`)
 
-func checkQuery(query url.Values) error {
-	if query.Has("raw") && (query.Has("node") || query.Has("event")) {
+func checkFilters(call cmdline.Call, raw bool) error {
+	if raw && (call.Has(nodeOption) || call.Has(eventOption)) {
 		return errors.New("--raw goes with --segment only, not with --node or --event")
 	}
-	for _, node := range query["node"] {
-		if _, err := olcb.ParseNodeID(node); err != nil {
-			return fmt.Errorf("%w (lcbgwd status lists the IDs)", err)
-		}
-	}
-	for _, event := range query["event"] {
+	for _, event := range call.Values(eventOption) {
 		if _, err := olcb.ParseEventID(event); err != nil && meantAsID.MatchString(event) {
 			return err
 		}
@@ -91,11 +105,7 @@ func checkQuery(query url.Values) error {
 	return nil
 }
 
-func follow(ctx context.Context, places search, query url.Values, p *printer) error {
-	d, err := places.find(ctx)
-	if err != nil {
-		return err
-	}
+func follow(ctx context.Context, d daemon, query url.Values, p *printer) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	response, err := d.open(ctx, "api/monitor", query, "application/x-ndjson")

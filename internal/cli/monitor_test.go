@@ -41,7 +41,7 @@ func TestDecodedOutput(t *testing.T) {
 {"type":"of a later version"}
 {"type":"missed","missed":7}
 `
-	args := []string{"--url", serveStream(t, "node=050101018C01&node=050101018C02&segment=main", lines),
+	args := []string{"--url", serveStream(t, "node=05.01.01.01.8C.01&node=05.01.01.01.8C.02&segment=main", lines),
 		"--node", "050101018C01", "--node=050101018C02", "--segment", "main"}
 	got := run(t, Monitor, args...)
 	words := strings.Join(strings.Fields(got.stdout), " ")
@@ -76,7 +76,24 @@ func TestInterruptEndsTheMonitorWithSuccess(t *testing.T) {
 		<-r.Context().Done()
 	})
 	ctx, interrupt := context.WithCancel(t.Context())
-	if code := Monitor(ctx, []string{"--url", address}, interruptingWriter(interrupt), io.Discard); code != 0 {
+	if code := Monitor.Execute(ctx, []string{"--url", address}, interruptingWriter(interrupt), io.Discard); code != 0 {
 		t.Errorf("exit status %d", code)
+	}
+}
+
+func TestANodeIsAskedForByItsName(t *testing.T) {
+	t.Parallel()
+	mux := http.NewServeMux()
+	mux.Handle("/api/status", answerText(200, "application/json", `{"node_id":"05.01.01.01.8C.00"}`))
+	mux.Handle("/api/nodes", answerText(200, "application/json", `[{"id":"05.01.01.01.8C.01","name":"Yard ladder"},{"id":"05.01.01.01.8C.02","name":"Yard"}]`))
+	mux.HandleFunc("/api/monitor", func(w http.ResponseWriter, r *http.Request) {
+		answerText(200, "application/x-ndjson", `{"type":"message","title":"`+r.URL.RawQuery+`"}`+"\n")(w, r)
+	})
+	address := serve(t, mux.ServeHTTP)
+	if got := run(t, Monitor, "--node", "yard", "ladder", "--url", address); !strings.HasSuffix(got.stdout, " node=05.01.01.01.8C.01\n") {
+		t.Errorf("got %+v", got)
+	}
+	if got := run(t, Monitor, "--node", "shed", "--url", address); got.code != 2 || !strings.Contains(got.stderr, `no node is named "shed"`) {
+		t.Errorf("got %+v", got)
 	}
 }

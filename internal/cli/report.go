@@ -13,43 +13,58 @@ import (
 	"strings"
 	"time"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/report"
 )
 
-const reportHelp = `Usage: lcbgwd report [--url ADDRESS | --config FILE] [--output FILE]
+var outputOption = cmdline.Option{
+	Name: "output", Value: cmdline.File, Help: "a new file, or - for standard output (default lcbgwd-report-DATE-TIME.zip)",
+}
 
-Saves one zip file to attach to a forum post, and says what is in it: the version, settings,
-status, nodes, events, controllers, recent log lines and recent traffic of a running gateway.
+// Report is lcbgwd report.
+var Report = asking(cmdline.Command{
+	Name: "report", Brief: "save one zip file to attach to a forum post",
+	About: `Saves one zip file to attach to a forum post, and says what is in it: the version, settings,
+status, nodes, events, controllers, recent log lines and recent traffic of a running gateway.`,
+	Options: []cmdline.Option{outputOption},
+}, saveReport)
 
-  --url ADDRESS   the gateway's HTTP address, such as pi.local
-  --config FILE   the gateway's configuration file
-  --output FILE   a new file to write (default lcbgwd-report-DATE-TIME.zip in this folder)
-
-` + addressHelp
-
-// Report runs lcbgwd report and returns its exit status.
-func Report(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	c := newCommand("report", reportHelp)
-	output := c.flags.String("output", "", "")
-	return c.run(args, stdout, stderr, func() error {
-		if c.json {
-			return usageError{errors.New("a report is a zip file, so --json does not apply")}
-		}
-		archive, readme, err := fetchReport(ctx, c.search)
-		if err != nil {
-			return err
-		}
-		name := cmp.Or(*output, report.FileName(time.Now()))
-		if err := writeNew(name, archive); err != nil {
-			return err
-		}
-		for line := range strings.Lines(readme) {
-			fmt.Fprintln(stdout, status.Printable(strings.TrimSuffix(line, "\n")))
-		}
-		_, err = fmt.Fprintf(stdout, "\nSaved as %s (%d KiB).\n", status.Printable(name), (len(archive)+1023)>>10)
+func saveReport(ctx context.Context, call cmdline.Call, places search) error {
+	name := cmp.Or(call.Last(outputOption), report.FileName(time.Now()))
+	if name == "-" && isTerminal(call.Stdout) {
+		return cmdline.Mistake(errors.New("a report is a zip file, which a terminal cannot show: add > report.zip, or give --output a name"))
+	}
+	archive, readme, err := fetchReport(ctx, places)
+	if err != nil {
 		return err
-	})
+	}
+	words, outcome := call.Stdout, "Saved as "+status.Printable(name)
+	if name == "-" {
+		words, outcome = call.Stderr, "Written to standard output"
+		_, err = call.Stdout.Write(archive)
+	} else {
+		err = writeNew(name, archive)
+	}
+	if err != nil {
+		return err
+	}
+	for line := range strings.Lines(readme) {
+		fmt.Fprintln(words, status.Printable(strings.TrimSuffix(line, "\n")))
+	}
+	_, err = fmt.Fprintf(words, "\n%s (%d KiB).\n", outcome, (len(archive)+1023)>>10)
+	return err
+}
+
+// isTerminal takes every character device but the null device for one.
+func isTerminal(out io.Writer) bool {
+	file, isFile := out.(*os.File)
+	if !isFile {
+		return false
+	}
+	info, err := file.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&fs.ModeCharDevice != 0 && !os.SameFile(info, null)
 }
 
 func fetchReport(ctx context.Context, places search) (archive []byte, readme string, err error) {

@@ -7,18 +7,18 @@ import (
 	"io"
 	"time"
 
+	"lcbgwd/internal/cli/cmdline"
 	"lcbgwd/internal/status"
 )
 
-const statusHelp = `Usage: lcbgwd status [--url ADDRESS | --config FILE] [--json]
+var statusJSON = jsonOption(`print JSON: {"status": ..., "nodes": [...]}`)
 
-Prints the problems, ports and nodes of a running gateway.
-
-  --url ADDRESS   the gateway's HTTP address, such as pi.local
-  --config FILE   the gateway's configuration file
-  --json          print JSON: {"status": ..., "nodes": [...]}
-
-` + addressHelp
+// Status is lcbgwd status.
+var Status = asking(cmdline.Command{
+	Name: "status", Brief: "show the running gateway's buses, clients and problems",
+	About:   "Prints the problems, ports and nodes of a running gateway.",
+	Options: []cmdline.Option{statusJSON},
+}, printStatus)
 
 const (
 	// The first look makes the gateway ask its links for nodes, and then those for their names.
@@ -26,28 +26,24 @@ const (
 	namesPolls    = 8
 )
 
-// Status runs lcbgwd status and returns its exit status.
-func Status(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	c := newCommand("status", statusHelp)
-	return c.run(args, stdout, stderr, func() error {
-		d, err := c.search.find(ctx)
-		if err != nil {
-			return err
-		}
-		gateway, err := settledStatus(ctx, d)
-		if err != nil {
-			return err
-		}
-		nodes, err := get[[]status.Node](ctx, d, "api/nodes")
-		if err != nil {
-			return err
-		}
-		if c.json {
-			return printJSON(stdout, gateway.raw, nodes.raw)
-		}
-		_, err = io.WriteString(stdout, statusText(gateway.value, nodes.value, nodes.at))
+func printStatus(ctx context.Context, call cmdline.Call, places search) error {
+	d, err := places.find(ctx)
+	if err != nil {
 		return err
-	})
+	}
+	gateway, err := settledStatus(ctx, d)
+	if err != nil {
+		return err
+	}
+	nodes, err := get[[]status.Node](ctx, d, "api/nodes")
+	if err != nil {
+		return err
+	}
+	if call.Has(statusJSON) {
+		return printJSON(call.Stdout, gateway.raw, nodes.raw)
+	}
+	_, err = io.WriteString(call.Stdout, statusText(gateway.value, nodes.value, nodes.at))
+	return err
 }
 
 // settledStatus gives the gateway a moment to fetch the names that it lacks.

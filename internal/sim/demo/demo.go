@@ -3,8 +3,6 @@ package demo
 
 import (
 	"context"
-	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"net"
@@ -14,16 +12,7 @@ import (
 	"lcbgwd/internal/device/serial"
 	"lcbgwd/internal/host/httpport"
 	"lcbgwd/internal/sim/realtime"
-	"lcbgwd/internal/status"
 )
-
-const usage = `Usage: lcbgwd demo [--free-ports]
-
-Runs the gateway with a simulated layout, on loopback, until Ctrl-C. It reads no
-configuration file and opens no CAN interface.
-
-  --free-ports   take any free ports in place of 12021, 12000, and 12080 or else 12020
-`
 
 const directions = `The demo layout is running. Ctrl-C ends it.
 
@@ -36,31 +25,8 @@ const directions = `The demo layout is running. Ctrl-C ends it.
 
 `
 
-// Run is the command "lcbgwd demo". It returns the exit status.
-func Run(ctx context.Context, args []string, options gateway.Options, stdout, stderr io.Writer) int {
-	const exitOK, exitFailure, exitUsage = 0, 1, 2
-	flags := flag.NewFlagSet("demo", flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	freePorts := flags.Bool("free-ports", false, "")
-	err := flags.Parse(args)
-	if err == nil && flags.NArg() > 0 {
-		err = fmt.Errorf("unexpected argument %q", flags.Arg(0))
-	}
-	if errors.Is(err, flag.ErrHelp) {
-		fmt.Fprint(stdout, usage)
-		return exitOK
-	} else if err != nil {
-		fmt.Fprintf(stderr, "lcbgwd demo: %s (see lcbgwd demo --help)\n", status.Printable(err.Error()))
-		return exitUsage
-	}
-	if err := run(ctx, *freePorts, options, stdout); err != nil {
-		fmt.Fprintln(stderr, "lcbgwd demo:", err)
-		return exitFailure
-	}
-	return exitOK
-}
-
-func run(ctx context.Context, freePorts bool, options gateway.Options, stdout io.Writer) error {
+// Run runs the layout until the context ends, and prints how to look at it.
+func Run(ctx context.Context, freePorts bool, options gateway.Options, stdout io.Writer) error {
 	settings := gateway.Settings{
 		NodeID: layoutID, Name: "Demo layout", Description: "The gateway of a simulated layout", WatchNodes: true,
 		Segments:   []gateway.Segment{{Name: "main", SimpleFilter: true}, {Name: "yard", SimpleFilter: true}},

@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
-	"lcbgwd/olcb"
 )
 
 // monitorQuery is what a viewer asks for.
@@ -18,10 +19,13 @@ type monitorQuery struct {
 }
 
 func (q *monitorQuery) parameters(source Source) parameters {
+	knownNodes := sync.OnceValue(source.Nodes)
 	return parameters{
 		{"node", func(_, value string) error {
-			node, err := olcb.ParseNodeID(value)
-			q.filter.Nodes = append(q.filter.Nodes, node)
+			nodes, err := status.FindNodes(knownNodes(), value)
+			q.filter.Nodes = append(q.filter.Nodes, nodes...)
+			slices.Sort(q.filter.Nodes)
+			q.filter.Nodes = slices.Compact(q.filter.Nodes)
 			return err
 		}},
 		{"event", func(_, value string) error {
