@@ -60,10 +60,25 @@ func Around(event olcb.EventID, width uint8) Range { return Range{event >> width
 // Named returns the event or the range that a message with an MTI names.
 func Named(mti olcb.MTI, event olcb.EventID) Range {
 	if IsRange(mti) {
-		return Around(event, uint8(RangeWidth(event)))
+		return Decode(event)
 	}
 	return Range{First: event}
 }
+
+// Decode returns the range that an event ID in a Range Identified message stands for.
+func Decode(encoded olcb.EventID) Range { return Around(encoded, uint8(RangeWidth(encoded))) }
+
+// Encoded returns the event ID that stands for a range of two or more events (Event Transport §4).
+// The range of all events has two such IDs, and this is the one of all ones.
+func (r Range) Encoded() olcb.EventID {
+	if r.First>>r.Width&1 == 0 {
+		return r.Last()
+	}
+	return r.First
+}
+
+// Last returns the highest event of the range.
+func (r Range) Last() olcb.EventID { return r.First | (olcb.EventID(1)<<r.Width - 1) }
 
 // Overlaps reports whether two ranges share an event. If so, one holds the other.
 func (r Range) Overlaps(other Range) bool {

@@ -14,38 +14,16 @@ import (
 // Index says who produces and consumes each event. It does not change once it is made.
 type Index struct{ producers, consumers claims }
 
-// claims are those of one side, sorted by event and node. A range is as encode gives it.
+// claims are those of one side, sorted by event and node. A range is as Range.Encoded gives it.
 type claims struct {
 	singles, ranges []claim
 	// widths are those that the ranges have.
-	widths []int
+	widths []uint8
 }
 
 type claim struct {
 	event olcb.EventID
 	node  olcb.NodeID
-}
-
-// span is one event, or a range of them whose last width bits vary.
-type span struct {
-	first olcb.EventID
-	width int
-}
-
-func mask(width int) olcb.EventID { return olcb.EventID(1)<<width - 1 }
-
-func decode(encoded olcb.EventID) span {
-	width := eventproto.RangeWidth(encoded)
-	return span{encoded &^ mask(width), width}
-}
-
-// encode returns the range of a width around an event (Event Transport §4). The range of all events
-// has two forms, of which it gives one.
-func encode(event olcb.EventID, width int) olcb.EventID {
-	if event>>width&1 == 0 {
-		return event | mask(width)
-	}
-	return event &^ mask(width)
 }
 
 func (x *Index) add(c eventtable.Claim) {
@@ -58,7 +36,7 @@ func (x *Index) add(c eventtable.Claim) {
 		return
 	}
 	side.ranges = append(side.ranges, claim{cmp.Or(c.Event, math.MaxUint64), c.Node})
-	if width := eventproto.RangeWidth(c.Event); !slices.Contains(side.widths, width) {
+	if width := eventproto.Decode(c.Event).Width; !slices.Contains(side.widths, width) {
 		side.widths = append(side.widths, width)
 	}
 }
@@ -74,17 +52,17 @@ func (x *Index) sort(pacer *pace.Pacer) {
 
 // Consumers returns, in order, the nodes that consume an event by itself or by a range.
 func (x *Index) Consumers(event olcb.EventID) []olcb.NodeID {
-	return x.consumers.nodes(nil, span{first: event})
+	return x.consumers.nodes(nil, eventproto.Range{First: event})
 }
 
-// nodes adds those that claim all of a span to a list, which it leaves sorted.
-func (c *claims) nodes(nodes []olcb.NodeID, s span) []olcb.NodeID {
-	if s.width == 0 {
-		nodes = appendNodes(nodes, c.singles, s.first)
+// nodes adds those that claim all of a range to a list, which it leaves sorted.
+func (c *claims) nodes(nodes []olcb.NodeID, events eventproto.Range) []olcb.NodeID {
+	if events.Width == 0 {
+		nodes = appendNodes(nodes, c.singles, events.First)
 	}
 	for _, width := range c.widths {
-		if width >= s.width {
-			nodes = appendNodes(nodes, c.ranges, encode(s.first, width))
+		if width >= events.Width {
+			nodes = appendNodes(nodes, c.ranges, eventproto.Around(events.First, width).Encoded())
 		}
 	}
 	slices.Sort(nodes)

@@ -8,6 +8,7 @@ import (
 
 	"lcbgwd/internal/core/roster/eventtable"
 	"lcbgwd/internal/host/eventnames"
+	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
 	"lcbgwd/internal/view/pace"
@@ -17,7 +18,7 @@ import (
 
 // Query chooses events. Its zero value chooses all, without names.
 type Query struct {
-	// Words are looked for in an event's ID, name and meaning, and in its nodes' IDs and names.
+	// Words are looked for in an event'events ID, name and meaning, and in its nodes' IDs and names.
 	Words search.Words
 	// Unconsumed keeps only the events that were reported and that no one is known to consume.
 	Unconsumed bool
@@ -31,35 +32,35 @@ type List struct {
 	names   eventnames.Names
 	index   *Index
 	reports []eventtable.Report
-	spans   []span
+	ranges  []eventproto.Range
 }
 
 // List returns each event and range that has been identified, reported or named.
 func (c *Catalog) List(ctx context.Context, query Query) (*List, error) {
 	pacer := pace.New(ctx)
 	l := &List{names: query.Names, index: c.indexFor(true), reports: c.reports(pacer)}
-	l.spans = l.everySpan(pacer)
+	l.ranges = l.everyRange(pacer)
 	if query.Unconsumed {
-		l.spans = slices.DeleteFunc(l.spans, func(s span) bool {
-			return !pacer.Step() || l.report(s).Count == 0 || len(l.index.Consumers(s.first)) > 0
+		l.ranges = slices.DeleteFunc(l.ranges, func(events eventproto.Range) bool {
+			return !pacer.Step() || l.report(events).Count == 0 || len(l.index.Consumers(events.First)) > 0
 		})
 	}
 	if len(query.Words) > 0 {
 		matches := l.matcher(query)
-		l.spans = slices.DeleteFunc(l.spans, func(s span) bool { return !pacer.Step() || !matches(s) })
+		l.ranges = slices.DeleteFunc(l.ranges, func(events eventproto.Range) bool { return !pacer.Step() || !matches(events) })
 	}
 	return l, ctx.Err()
 }
 
-func (l *List) everySpan(pacer *pace.Pacer) []span {
+func (l *List) everyRange(pacer *pace.Pacer) []eventproto.Range {
 	named := l.names.Ordered()
-	spans := make([]span, 0, len(named)+len(l.reports)+len(l.index.producers.singles)+len(l.index.consumers.singles))
+	ranges := make([]eventproto.Range, 0, len(named)+len(l.reports)+len(l.index.producers.singles)+len(l.index.consumers.singles))
 	for _, event := range named {
-		spans = append(spans, span{first: event})
+		ranges = append(ranges, eventproto.Range{First: event})
 	}
 	addUnnamed := func(event olcb.EventID) {
 		if pacer.Step() && l.names.Name(event) == "" {
-			spans = append(spans, span{first: event})
+			ranges = append(ranges, eventproto.Range{First: event})
 		}
 	}
 	for _, report := range l.reports {
@@ -70,41 +71,41 @@ func (l *List) everySpan(pacer *pace.Pacer) []span {
 			addUnnamed(c.event)
 		}
 		for _, c := range side.ranges {
-			spans = append(spans, decode(c.event))
+			ranges = append(ranges, eventproto.Decode(c.event))
 		}
 	}
-	rest := spans[len(named):]
-	slices.SortFunc(rest, func(a, b span) int {
+	rest := ranges[len(named):]
+	slices.SortFunc(rest, func(a, b eventproto.Range) int {
 		pacer.Step()
-		return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(b.width, a.width))
+		return cmp.Or(cmp.Compare(a.First, b.First), cmp.Compare(b.Width, a.Width))
 	})
-	return spans[:len(named)+len(slices.Compact(rest))]
+	return ranges[:len(named)+len(slices.Compact(rest))]
 }
 
-func (l *List) report(s span) eventtable.Report {
-	i, found := slices.BinarySearchFunc(l.reports, s.first, func(r eventtable.Report, event olcb.EventID) int { return cmp.Compare(r.Event, event) })
-	if !found || s.width > 0 {
+func (l *List) report(events eventproto.Range) eventtable.Report {
+	i, found := slices.BinarySearchFunc(l.reports, events.First, func(r eventtable.Report, event olcb.EventID) int { return cmp.Compare(r.Event, event) })
+	if !found || events.Width > 0 {
 		return eventtable.Report{}
 	}
 	return l.reports[i]
 }
 
 // producers has whoever made the last report too.
-func (l *List) producers(s span, report eventtable.Report) []olcb.NodeID {
+func (l *List) producers(events eventproto.Range, report eventtable.Report) []olcb.NodeID {
 	var reporter []olcb.NodeID
 	if report.Source != 0 {
 		reporter = append(reporter, report.Source)
 	}
-	return l.index.producers.nodes(reporter, s)
+	return l.index.producers.nodes(reporter, events)
 }
 
-func (l *List) matcher(query Query) func(span) bool {
+func (l *List) matcher(query Query) func(eventproto.Range) bool {
 	nodeTexts := map[olcb.NodeID]string{}
 	var text []byte
-	return func(s span) bool {
-		event := l.identity(s)
+	return func(events eventproto.Range) bool {
+		event := l.identity(events)
 		text = append(text[:0], search.Text([]string{event.Name, event.Meaning}, []string{event.ID, event.RangeEnd})...)
-		for _, node := range append(l.producers(s, l.report(s)), l.index.consumers.nodes(nil, s)...) {
+		for _, node := range append(l.producers(events, l.report(events)), l.index.consumers.nodes(nil, events)...) {
 			if nodeTexts[node] == "" {
 				nodeTexts[node] = "\n" + search.Text([]string{query.NodeName(node)}, []string{node.String()})
 			}
@@ -114,27 +115,27 @@ func (l *List) matcher(query Query) func(span) bool {
 	}
 }
 
-func (l *List) identity(s span) status.Event {
-	if s.width > 0 {
-		return status.Event{ID: s.first.String(), RangeEnd: (s.first | mask(s.width)).String()}
+func (l *List) identity(events eventproto.Range) status.Event {
+	if events.Width > 0 {
+		return status.Event{ID: events.First.String(), RangeEnd: events.Last().String()}
 	}
-	return status.Event{ID: s.first.String(), Name: l.names.Name(s.first), Meaning: monitor.EventMeaning(s.first)}
+	return status.Event{ID: events.First.String(), Name: l.names.Name(events.First), Meaning: monitor.EventMeaning(events.First)}
 }
 
 // Len returns the number of events.
-func (l *List) Len() int { return len(l.spans) }
+func (l *List) Len() int { return len(l.ranges) }
 
 // Events skips some and returns the rest, or up to a limit that is not zero, until the context ends.
 func (l *List) Events(ctx context.Context, skipped, limit int) iter.Seq[status.Event] {
-	spans := l.spans[min(skipped, len(l.spans)):]
+	ranges := l.ranges[min(skipped, len(l.ranges)):]
 	if limit > 0 {
-		spans = spans[:min(limit, len(spans))]
+		ranges = ranges[:min(limit, len(ranges))]
 	}
 	return func(yield func(status.Event) bool) {
 		pacer := pace.New(ctx)
-		for _, s := range spans {
-			event, report := l.identity(s), l.report(s)
-			event.Producers, event.Consumers = dotted(l.producers(s, report)), dotted(l.index.consumers.nodes(nil, s))
+		for _, events := range ranges {
+			event, report := l.identity(events), l.report(events)
+			event.Producers, event.Consumers = dotted(l.producers(events, report)), dotted(l.index.consumers.nodes(nil, events))
 			event.Count = report.Count
 			if event.Count > 0 {
 				event.LastSeen = report.At()
