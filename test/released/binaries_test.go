@@ -3,7 +3,6 @@
 package released
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,7 +12,7 @@ import (
 	"lcbgwd/test/internal/program"
 )
 
-// buildDir holds the two binaries, each built when a test first needs it.
+// buildDir holds the binaries, each built when a test first needs it.
 var buildDir string
 
 func TestMain(m *testing.M) {
@@ -26,10 +25,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-var (
-	currentBinary  = builtOnce(func() (string, error) { return program.BuildDaemon(buildDir) })
-	releasedBinary = builtOnce(buildReleased)
-)
+var currentBinary = builtOnce(func() (string, error) { return program.BuildDaemon(buildDir) })
 
 func builtOnce(build func() (string, error)) func(*testing.T) string {
 	once := sync.OnceValues(build)
@@ -43,16 +39,25 @@ func builtOnce(build func() (string, error)) func(*testing.T) string {
 	}
 }
 
-func buildReleased() (string, error) {
-	tree, binary := filepath.Join(buildDir, "tree"), filepath.Join(buildDir, "lcbgwd-released")
-	for _, cmd := range []*exec.Cmd{
-		exec.Command("../../scripts/released-tree", tree),
-		exec.Command("go", "build", "-C", tree, "-buildvcs=false", "-o", binary, "./cmd/lcbgwd"),
-	} {
-		output, err := cmd.CombinedOutput()
-		if err != nil {
-			return "", fmt.Errorf("building the last release: %w\n%s", err, output)
-		}
+// releasedBinaries has the path of each release that is built. No parallel test uses it.
+var releasedBinaries = map[string]string{}
+
+// forEachRelease plays with the binary of each release.
+func forEachRelease(t *testing.T, play func(t *testing.T, binary string)) {
+	for _, commit := range releases(t) {
+		t.Run(commit, func(t *testing.T) {
+			if releasedBinaries[commit] == "" {
+				releasedBinaries[commit] = buildRelease(t, commit)
+			}
+			play(t, releasedBinaries[commit])
+		})
 	}
-	return binary, nil
+}
+
+func buildRelease(t *testing.T, commit string) string {
+	tree, binary := t.TempDir(), filepath.Join(buildDir, "lcbgwd-"+commit)
+	program.Run(t, exec.Command("../../scripts/released-tree", commit, tree))
+	// With -trimpath the build cache serves a tree in any folder.
+	program.Run(t, exec.Command("go", "build", "-C", tree, "-trimpath", "-buildvcs=false", "-o", binary, "./cmd/lcbgwd"))
+	return binary
 }

@@ -19,20 +19,20 @@ import (
 
 var (
 	commandInHelp = regexp.MustCompile(`(?m)^  lcbgwd ([a-z]+)`)
-	flagInHelp    = regexp.MustCompile(`(?m)^  (?:lcbgwd \[?)?(--[a-z-]+)( [A-Z]+)?`)
+	flagInHelp    = regexp.MustCompile(`(?m)^  (?:lcbgwd \[?)?(--[a-z-]+)( [A-Z|]+)?`)
 )
 
 // flagValues are good values for the placeholders of the help.
 var flagValues = map[string]string{
 	"FILE": "lcbgwd.toml", "IFACE": "can0", "ADDRESS": "127.0.0.1", "NAME": "main",
-	"--node ID": "05.01.01.01.8C.00", "--event ID": "01.00.00.00.00.00.FF.FD",
+	"--node ID": "05.01.01.01.8C.00", "--event ID": "01.00.00.00.00.00.FF.FD", "--event ID|NAME": "Block 4",
 }
 
 // Each command line ends in --help, which is reached only if all before it is taken, and starts nothing.
 func TestRecordedCommands(t *testing.T) {
 	binary := currentBinary(t)
 	if *recording {
-		holdToRecord(t, "commands.txt", commandsInHelp(t, binary))
+		writeRecord(t, "commands.txt", commandsInHelp(t, binary))
 	}
 	for _, line := range recorded(t, "commands.txt") {
 		args := strings.Fields(line)[1:]
@@ -44,7 +44,7 @@ func TestRecordedCommands(t *testing.T) {
 		output, err := exec.CommandContext(ctx, binary, append(args, "--help", "--no-such-flag")...).CombinedOutput()
 		cancel()
 		if err != nil {
-			t.Errorf("the last release takes %q, and now: %v\n%s", line, err, output)
+			t.Errorf("a release takes %q, and now: %v\n%s", line, err, output)
 		}
 	}
 }
@@ -67,12 +67,14 @@ func commandsInHelp(t *testing.T, binary string) []string {
 	return lines
 }
 
-// The command wraps the replies of two routes, whose fields TestRecordedJSONFields has.
-func TestRecordedStatusCommandFields(t *testing.T) {
-	output := program.Run(t, exec.Command(currentBinary(t), "status", "--json", "--url", startGateway(t)))
-	var fields map[string]json.RawMessage
-	if err := json.Unmarshal([]byte(output), &fields); err != nil {
-		t.Fatalf("%v:\n%s", err, output)
+// Each of these commands wraps the replies of two routes, whose fields TestRecordedJSONFields has.
+func TestRecordedCommandFields(t *testing.T) {
+	for _, command := range []string{"status", "events"} {
+		output := program.Run(t, exec.Command(currentBinary(t), command, "--json", "--url", startGateway(t)))
+		var fields map[string]json.RawMessage
+		if err := json.Unmarshal([]byte(output), &fields); err != nil {
+			t.Fatalf("%v:\n%s", err, output)
+		}
+		holdToRecord(t, command+"-command.txt", slices.Collect(maps.Keys(fields)))
 	}
-	holdToRecord(t, "status-command.txt", slices.Collect(maps.Keys(fields)))
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // configFiles are copies of each release's example and packaged files, and in own/ files for the
-// keys and forms that those leave out.
+// keys and forms that those leave out. A file that has been recorded is never changed.
 func configFiles(t *testing.T) []string {
 	files, err := filepath.Glob("testdata/configs/*/*.toml")
 	if err != nil {
@@ -32,7 +32,7 @@ func TestRecordedSettings(t *testing.T) {
 	for _, file := range configFiles(t) {
 		loaded, _, err := config.Load(file)
 		if err != nil {
-			t.Fatalf("a file that the last release opens is refused: %v", err)
+			t.Fatalf("a file that a release opens is refused: %v", err)
 		}
 		name := strings.TrimPrefix(filepath.ToSlash(file), "testdata/configs/")
 		found = append(found, settingLines(name+": ", reflect.ValueOf(loaded))...)
@@ -78,11 +78,11 @@ func TestRecordedKeys(t *testing.T) {
 		}
 	}
 	if *recording {
-		holdToRecord(t, "keys.txt", manualKeys(t))
+		writeRecord(t, "keys.txt", manualKeys(t))
 	}
 	for _, key := range recorded(t, "keys.txt") {
 		if !slices.Contains(set, key) {
-			t.Errorf("no file in testdata/configs sets the released key %s: add it to one in own/", key)
+			t.Errorf("no file in testdata/configs sets the released key %s: add a file to own/ that does", key)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"lcbgwd/internal/cli/ports"
 	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
 )
@@ -18,12 +19,14 @@ func replies() map[string]reflect.Value {
 	return map[string]reflect.Value{
 		"/api/status":  reflect.ValueOf(statusWithEverything()),
 		"/api/nodes":   reflect.ValueOf([]status.Node{}),
+		"/api/events":  reflect.ValueOf([]status.Event{}),
 		"/api/monitor": reflect.ValueOf(monitor.Entry{}),
+		"/api/history": reflect.ValueOf(monitor.Entry{}),
 	}
 }
 
 func TestRecordedJSONFields(t *testing.T) {
-	var found []string
+	found := fieldLines("lcbgwd ports --json $", reflect.ValueOf(ports.Listing{}), "")
 	for route, sample := range replies() {
 		found = append(found, fieldLines(route+" $", sample, "")...)
 	}

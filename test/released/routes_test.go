@@ -6,12 +6,13 @@ import (
 	"mime"
 	"net"
 	"net/http"
-	"os"
 	"reflect"
 	"regexp"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/coder/websocket"
 
 	"lcbgwd/gateway"
 )
@@ -23,7 +24,15 @@ var otherRequests = []string{
 	"/api/monitor?event=01.00.00.00.00.00.FF.FD",
 	"/api/monitor?segment=main",
 	"/api/monitor?raw=true",
+	"/api/history?node=05.01.01.01.8C.00&segment=main&search=verify&last=5",
+	"/api/history?event=01.00.00.00.00.00.FF.FD&first=5",
+	"/api/history?raw=true&after=2026-01-01T00:00:00Z&until=2126-01-01T00:00:00Z",
+	"/api/events?search=stop&unconsumed=true&offset=1&limit=5",
+	"/lcc/hub/main",
 }
+
+// toolOrigin is where the page of a tool comes from that may open a WebSocket.
+const toolOrigin = "http://localhost:8000"
 
 // The timeout only ends a test that has failed already.
 var httpClient = http.Client{Timeout: time.Minute}
@@ -32,6 +41,10 @@ func TestRecordedRoutes(t *testing.T) {
 	address := startGateway(t)
 	var found []string
 	for _, request := range routeRequests(t) {
+		if strings.HasPrefix(request, "/lcc/hub/") {
+			found = append(found, request+" WebSocket "+webSocketProtocol(t, "ws://"+address+request))
+			continue
+		}
 		response, err := httpClient.Get("http://" + address + request)
 		if err != nil {
 			t.Fatal(err)
@@ -53,13 +66,19 @@ func TestRecordedRoutes(t *testing.T) {
 	holdToRecord(t, "routes.txt", found)
 }
 
+func webSocketProtocol(t *testing.T, url string) string {
+	options := &websocket.DialOptions{HTTPHeader: http.Header{"Origin": {toolOrigin}}, Subprotocols: []string{"openlcb-gc"}}
+	conn, _, err := websocket.Dial(t.Context(), url, options)
+	if err != nil {
+		t.Fatalf("%s: %v", url, err)
+	}
+	defer conn.CloseNow()
+	return conn.Subprotocol()
+}
+
 func routeRequests(t *testing.T) (requests []string) {
 	if *recording {
-		manual := "../../docs/api.md"
-		if _, err := os.Stat(manual); err != nil {
-			manual = "../../docs/status.md" // where the first release lists them
-		}
-		for _, row := range regexp.MustCompile("(?m)^\\| `(/\\S*)` \\|").FindAllStringSubmatch(readFile(t, manual), -1) {
+		for _, row := range regexp.MustCompile("(?m)^\\| `(/\\S*)` \\|").FindAllStringSubmatch(readFile(t, "../../docs/api.md"), -1) {
 			requests = append(requests, row[1])
 		}
 		return append(requests, otherRequests...)
@@ -76,7 +95,7 @@ func startGateway(t *testing.T) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	settings := gateway.Settings{Segments: []gateway.Segment{{Name: "main"}}, HTTPListen: listener.Addr().String()}
+	settings := gateway.Settings{Segments: []gateway.Segment{{Name: "main", WebSocket: []string{toolOrigin}}}, HTTPListen: listener.Addr().String()}
 	running, err := gateway.Start(settings, gateway.Options{Listeners: []net.Listener{listener}})
 	if err != nil {
 		t.Fatal(err)

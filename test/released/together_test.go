@@ -13,7 +13,7 @@ import (
 	"lcbgwd/test/internal/program"
 )
 
-// pair is a gateway of the last release and one of this tree, with a node at each.
+// pair is a gateway of a release and one of this tree, with a node at each.
 type pair struct {
 	t                         *testing.T
 	released, current         *daemon
@@ -33,11 +33,13 @@ func (u uplink) String() string {
 
 var uplinks = []uplink{{gridConnect, true}, {gridConnect, false}, {openLCBTCP, true}, {openLCBTCP, false}}
 
-func TestTree(t *testing.T) {
+func TestTree(t *testing.T) { forEachRelease(t, testTree) }
+
+func testTree(t *testing.T, release string) {
 	for _, only := range uplinks {
 		t.Run(only.String(), func(t *testing.T) {
 			t.Parallel()
-			p := startPair(t)
+			p := startPair(t, release)
 			p.join(only)
 			p.settle(0)
 			p.exchange()
@@ -50,12 +52,14 @@ func TestTree(t *testing.T) {
 	}
 }
 
-func TestLoopIsCut(t *testing.T) {
+func TestLoopIsCut(t *testing.T) { forEachRelease(t, testLoopIsCut) }
+
+func testLoopIsCut(t *testing.T, release string) {
 	for i, first := range uplinks {
 		for _, second := range uplinks[i+1:] {
 			t.Run(fmt.Sprint(first, ", ", second), func(t *testing.T) {
 				t.Parallel()
-				p := startPair(t)
+				p := startPair(t, release)
 				p.join(first)
 				p.settle(0)
 				p.join(second)
@@ -66,10 +70,10 @@ func TestLoopIsCut(t *testing.T) {
 	}
 }
 
-func startPair(t *testing.T) *pair {
+func startPair(t *testing.T, release string) *pair {
 	p := &pair{
 		t:        t,
-		released: startDaemon(t, releasedBinary(t), 0x0501_0101_8C01),
+		released: startDaemon(t, release, 0x0501_0101_8C01),
 		current:  startDaemon(t, currentBinary(t), 0x0501_0101_8C02),
 	}
 	p.releasedNode = startNode(t, p.released, 0x0501_0101_8C11, 0x111)
