@@ -49,6 +49,12 @@ func (b *Bus) attach(receive, sent func(can.Frame)) *controller {
 	return c
 }
 
+// Attach adds a controller that is told of others' frames and of its own that have left. It returns
+// the function that queues a frame there.
+func (b *Bus) Attach(receive, sent func(can.Frame)) (send func(can.Frame)) {
+	return b.attach(receive, sent).send
+}
+
 func (c *controller) send(frame can.Frame) {
 	c.queue = append(c.queue, frame)
 	c.bus.arbitrate()
@@ -93,6 +99,7 @@ type Port struct {
 	link       *core.Link
 	controller *controller
 	down       bool
+	inbox      inbox
 }
 
 // AddPort joins a segment to a bus.
@@ -100,8 +107,8 @@ func (s *Segment) AddPort(name string, bus *Bus) *Port {
 	g := s.gateway
 	p := &Port{gateway: g}
 	p.controller = bus.attach(
-		func(frame can.Frame) { g.Do(func() { p.link.ReceiveFrame(frame) }) },
-		func(frame can.Frame) { g.Do(func() { p.link.Confirm(frame) }) })
+		func(frame can.Frame) { g.input(&p.inbox, func() { p.link.ReceiveFrame(frame) }) },
+		func(frame can.Frame) { g.input(&p.inbox, func() { p.link.Confirm(frame) }) })
 	p.controller.port = p
 	g.always(func() {
 		p.link = g.Router.AddLink(status.LinkCAN, name, s.core)
@@ -143,7 +150,7 @@ func (e portEdge) OutputReady() { e.gateway.ready = append(e.gateway.ready, e.tr
 func (p *Port) transmit() {
 	p.link.Transmit(func(frame can.Frame) bool {
 		if len(p.controller.queue) >= deviceQueue {
-			p.gateway.world.After(sendRetry, func() { p.gateway.Do(p.transmit) })
+			p.gateway.world.After(sendRetry, func() { p.gateway.input(&p.gateway.timers, p.transmit) })
 			return false
 		}
 		p.controller.send(frame)

@@ -16,18 +16,24 @@ type connection struct {
 	feed    core.Feed
 }
 
-func (g *Gateway) serve(s *socket, link *core.Link) {
+func (g *Gateway) serve(s *socket, link *core.Link, from *inbox) {
 	c := &connection{gateway: g, socket: s, link: link, feed: link.NewFeed()}
 	g.sockets = append(slices.DeleteFunc(g.sockets, func(old *socket) bool { return old.closed }), s)
-	s.wake = func() { g.Do(c.exchange) }
-	s.ended = func() { g.Do(func() { link.Disconnected(status.DisconnectClosed, "") }) }
+	s.wake = func() { g.input(from, c.exchange) }
+	s.ended = func() {
+		reason := status.DisconnectClosed
+		if s.vanished {
+			reason = status.DisconnectVanished
+		}
+		g.input(from, func() { link.Disconnected(reason, "") })
+	}
 	g.Do(func() { link.Up(c) })
 }
 
 // accept returns the far end of a new client's connection. The segment is nil for OpenLCB-TCP.
 func (g *Gateway) accept(segment *Segment) *socket {
 	near, far := g.world.connect()
-	g.serve(near, g.addLink(status.LinkTCPClient, status.LinkGridConnectClient, segment))
+	g.serve(near, g.addLink(status.LinkTCPClient, status.LinkGridConnectClient, segment), &inbox{})
 	return far
 }
 
@@ -102,7 +108,7 @@ func (u *Uplink) Dial() {
 		u.router, u.link = u.from.Router, u.from.addLink(status.LinkTCPUplink, status.LinkGridConnectUplink, u.fromSegment)
 	}
 	u.socket = u.to.accept(u.segment)
-	u.from.serve(u.socket, u.link)
+	u.from.serve(u.socket, u.link, &inbox{})
 }
 
 // Cut ends the connection.

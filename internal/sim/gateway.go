@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"time"
+
 	"lcbgwd/internal/core"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -13,6 +15,9 @@ type Gateway struct {
 
 	world *World
 	alarm alarm
+	// pause holds back all input, and timers is where its alarms wait meanwhile.
+	pause  freeze
+	timers inbox
 	// ready are the edges that have something to do once the router has returned.
 	ready []func()
 	// setUp is what the gateway does at each start, and sockets are its ends of connections.
@@ -24,8 +29,8 @@ type Gateway struct {
 
 // AddGateway adds a gateway that has no segment.
 func (w *World) AddGateway(id olcb.NodeID) *Gateway {
-	g := &Gateway{ID: id, world: w}
-	g.alarm = alarm{world: w, action: func() { g.Do(func() {}) }}
+	g := &Gateway{ID: id, world: w, pause: freeze{world: w}}
+	g.alarm = alarm{world: w, action: func() { g.input(&g.timers, func() {}) }}
 	g.Start()
 	return g
 }
@@ -83,6 +88,13 @@ func (g *Gateway) Do(action func()) {
 	}
 	g.alarm.set(g.Router.Deadline())
 }
+
+// Pause stops the daemon for a time, as a busy host does. Its ports and connections then pass on
+// what has arrived, each in its own order, and in any order among them.
+func (g *Gateway) Pause(duration time.Duration) { g.pause.hold(duration) }
+
+// input is Do for what waits during a pause.
+func (g *Gateway) input(from *inbox, action func()) { g.pause.pass(from, func() { g.Do(action) }) }
 
 // Status returns the router's status.
 func (g *Gateway) Status() (st status.Status) {

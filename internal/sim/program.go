@@ -22,12 +22,22 @@ type Program struct {
 	take      func([]byte) (rest []byte)
 }
 
+// NewProgram returns a program for the end of a Cable. It calls connected for each new connection,
+// and take until all that has arrived is used.
+func NewProgram(connected func(), take func(data []byte) (rest []byte)) *Program {
+	return &Program{connected: connected, take: take}
+}
+
 // Connect opens a new connection, if there is none and the gateway is running.
 func (p *Program) Connect() {
 	if !p.gateway.Running() || (p.socket != nil && !p.socket.closed) {
 		return
 	}
-	p.socket, p.unsent = p.gateway.accept(p.segment), nil
+	p.plug(p.gateway.accept(p.segment))
+}
+
+func (p *Program) plug(s *socket) {
+	p.socket, p.unsent = s, nil
 	p.socket.wake, p.socket.ended = p.exchange, func() {}
 	p.connected()
 }
@@ -61,7 +71,7 @@ func (p *Program) exchange() {
 		p.socket.readUpTo(p.take(p.socket.unread))
 		if p.readRate > 0 {
 			p.resting = true
-			p.gateway.world.After(time.Duration(before-len(p.socket.unread))*time.Second/time.Duration(p.readRate), func() {
+			p.socket.world.After(time.Duration(before-len(p.socket.unread))*time.Second/time.Duration(p.readRate), func() {
 				p.resting = false
 				p.exchange()
 			})

@@ -19,6 +19,11 @@ type socket struct {
 	unread      []byte
 	outstanding int
 	closed      bool
+	// vanished is set if the connection ended by a time-out.
+	vanished bool
+	// cable is nil on a wired network that has no faults. arriving waits here while it is stalled.
+	cable    *Cable
+	arriving inbox
 	// wake is called when there may be something to read or room to write, and ended when the peer has closed.
 	wake, ended func()
 }
@@ -29,12 +34,21 @@ func (w *World) connect() (a, b *socket) {
 	return a, b
 }
 
+// carry takes something to the other end, after all that was sent before it.
+func (s *socket) carry(arrive func()) {
+	if s.cable == nil {
+		s.world.After(latency, arrive)
+		return
+	}
+	s.world.After(s.cable.lag, func() { s.cable.stall.pass(&s.peer.arriving, arrive) })
+}
+
 // write returns how much there was room for.
 func (s *socket) write(data []byte) int {
 	data = slices.Clone(data[:min(len(data), socketBytes-s.outstanding)])
 	if len(data) > 0 && !s.closed {
 		s.outstanding += len(data)
-		s.world.After(latency, func() {
+		s.carry(func() {
 			if !s.peer.closed {
 				s.peer.unread = append(s.peer.unread, data...)
 				s.peer.wake()
@@ -50,7 +64,7 @@ func (s *socket) readUpTo(rest []byte) {
 	s.peer.outstanding -= len(s.unread) - len(rest)
 	s.unread = rest
 	if wasFull {
-		s.world.After(latency, func() {
+		s.carry(func() {
 			if !s.peer.closed {
 				s.peer.wake()
 			}
@@ -63,7 +77,7 @@ func (s *socket) close() {
 		return
 	}
 	s.closed = true
-	s.world.After(latency, func() {
+	s.carry(func() {
 		if !s.peer.closed {
 			s.peer.closed = true
 			s.peer.ended()
