@@ -15,7 +15,7 @@ type namedEvents struct {
 	problems []status.Problem
 }
 
-// readEventNames runs beside the routing, and no fault of the file is more than a warning.
+// readEventNames reads the file without holding up the traffic. A fault in it is only a warning.
 func (g *Gateway) readEventNames(path string) {
 	const advice = "Mend the file, try it with lcbgwd check, and reload. Routing is not affected."
 	named := &namedEvents{path: path}

@@ -13,6 +13,14 @@ import (
 	"time"
 
 	"lcbgwd/internal/core"
+	"lcbgwd/internal/core/roster/eventtable"
+	"lcbgwd/internal/edge/access"
+	"lcbgwd/internal/edge/engine"
+	"lcbgwd/internal/edge/listen"
+	"lcbgwd/internal/edge/port"
+	"lcbgwd/internal/edge/tcpconn"
+	"lcbgwd/internal/edge/uplink"
+	"lcbgwd/internal/edge/wsconn"
 	"lcbgwd/internal/host/discovery"
 	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/events"
@@ -38,34 +46,28 @@ type Options struct {
 type Gateway struct {
 	log     *slog.Logger
 	version string
-	engine  *engine
 
+	engine      *engine.Engine
+	connections *tcpconn.Set
+	gate        *access.Gate
+	listeners   *listen.Set
+	webSockets  *wsconn.Server
+	ports       *port.Set
+	uplinks     uplink.Dialer
+
+	server       *http.Server
+	publisher    *discovery.Publisher
 	showSettings func(Settings) string
 	named        atomic.Pointer[namedEvents]
 	catalog      *events.Catalog
 
-	server       *http.Server
-	httpHandover *handover
-	publisher    *discovery.Publisher
-
-	// changing is held through a reload or the closing, and guards what only they touch.
-	changing  sync.Mutex
-	listeners []*listener
-	ports     map[portSpec]*port
-	httpRetry *time.Timer
-	closed    bool
+	// changing is held through a reload or the closing, and guards closed.
+	changing sync.Mutex
+	closed   bool
 
 	// The engine's lock guards the rest.
-	settings    Settings
-	addresses   map[role]string
-	segments    map[string]*core.Segment
-	connections map[*connection]struct{}
-	reload      status.Reload
-	refusals    refusals
-	httpProblem *status.Problem
-
-	tasks sync.WaitGroup
-	done  chan struct{}
+	settings Settings
+	reload   status.Reload
 }
 
 // Start opens what the settings name, and returns once all listeners are bound. A CAN interface,
@@ -76,49 +78,52 @@ func Start(settings Settings, options Options) (*Gateway, error) {
 		log:          cmp.Or(options.Logger, slog.New(slog.DiscardHandler)),
 		version:      cmp.Or(options.Version, "unknown"),
 		showSettings: options.ShowSettings,
-		ports:        map[portSpec]*port{},
-		segments:     map[string]*core.Segment{},
-		connections:  map[*connection]struct{}{},
 		reload:       status.Reload{At: time.Now(), OK: true},
-		done:         make(chan struct{}),
 	}
-	for _, socket := range options.Listeners {
-		g.listeners = append(g.listeners, &listener{socket: socket, inherited: true})
-	}
-	bindings, err := g.prepare(settings)
+	id := settings.ownID()
+	g.settings.NodeID = id
+	g.named.Store(&namedEvents{})
+	history := monitor.NewHistory(func(read func()) { g.engine.Do(read) })
+	g.startEdge(core.New(core.Config{
+		NodeID: id, Info: g.nodeInfo(settings), Seed: rand.Uint64(), Logger: g.log, Tap: history,
+	}, time.Now()), options.Listeners)
+	plan, err := g.prepare(settings)
 	if err != nil {
-		for _, l := range g.listeners {
-			l.socket.Close()
-		}
+		g.listeners.Close()
+		g.engine.Do(g.connections.Close)
+		g.engine.Close()
 		return nil, err
 	}
 
-	id := settings.ownID()
 	g.log.Info("starting", "version", g.version, "node_id", id.String())
 	if settings.NodeID == 0 {
 		g.log.Info("no node_id is set, so the gateway takes one for this machine from the shared do-it-yourself range",
 			"advice", "For one that is sure to be unique, get a free range at registry.openlcb.org and set node_id.")
 	}
-	history := monitor.NewHistory(func(read func()) { g.engine.do(read) })
-	g.catalog = g.newCatalog()
-	g.named.Store(&namedEvents{})
-	g.settings.NodeID = id
-	g.engine = newEngine(core.New(core.Config{
-		NodeID: id, Info: g.nodeInfo(settings), Seed: rand.Uint64(), Logger: g.log, Tap: history,
-	}, time.Now()))
+	g.catalog = events.NewCatalog(func(read func(*eventtable.Table)) {
+		g.engine.Do(func() { read(g.engine.Router().Events()) })
+	})
 	g.publisher = discovery.NewPublisher(g.log)
-	g.httpHandover = newHandover()
 	g.server = web.NewServer(view{g}, history, metrics.Handler(view{g}.Status), g.log)
-	g.server.Handler = g.withWebSockets(g.server.Handler)
+	g.server.Handler = g.webSockets.Handler(g.server.Handler)
+	// Serve only returns once the server is closed, since its listener has no other error.
+	g.engine.Go(func() { _ = g.server.Serve(g.listeners.HTTP()) })
 
-	g.tasks.Go(func() { g.engine.keepTime(g.done) })
-	g.tasks.Go(g.watchPeers)
-	// Serve only returns once the server is closed, since the handover has no other error.
-	g.tasks.Go(func() { _ = g.server.Serve(g.httpHandover) })
 	g.changing.Lock()
 	defer g.changing.Unlock()
-	g.apply(settings, bindings)
+	g.apply(settings, plan)
 	return g, nil
+}
+
+// startEdge puts the parts that move bytes around a core. They open nothing until settings are applied.
+func (g *Gateway) startEdge(router *core.Router, inherited []net.Listener) {
+	g.engine = engine.New(router)
+	g.connections = tcpconn.NewSet(g.engine, g.log)
+	g.gate = access.NewGate(g.engine, g.log, g.connections)
+	g.listeners = listen.NewSet(g.engine, g.log, g.gate, g.connections, inherited)
+	g.webSockets = wsconn.NewServer(g.engine, g.log, g.gate, g.connections)
+	g.ports = port.NewSet(g.engine, g.log)
+	g.uplinks = uplink.Dialer{Connections: g.connections, ListensOn: g.listeners.HasPort}
 }
 
 // Close sends what is still queued, releases the gateway's aliases, and closes everything. It takes
@@ -131,49 +136,25 @@ func (g *Gateway) Close() {
 	}
 	g.closed = true
 	g.publisher.Close()
-	for _, l := range g.listeners {
-		l.socket.Close()
-	}
-	g.engine.do(g.engine.router.StopInput)
-	everything := func(role) bool { return true }
-	g.drain(everything)
-	g.engine.do(func() {
-		for _, s := range g.segments {
-			s.Close()
-		}
-	})
-	g.drain(everything)
+	g.listeners.Close()
 
-	close(g.done)
-	for _, p := range g.ports {
-		p.stop()
+	drained := func() bool {
+		return g.ports.Drained() && g.connections.Drained(func(tcpconn.Role) bool { return true })
 	}
-	g.engine.do(func() {
-		for c := range g.connections {
-			c.link.Remove()
-			c.Hangup()
+	g.engine.Do(g.engine.Router().StopInput)
+	g.engine.Await(drained)
+	g.engine.Do(func() {
+		for _, name := range g.engine.SegmentNames() {
+			g.engine.Segment(name).Close()
 		}
 	})
+	g.engine.Await(drained)
+
+	g.engine.Do(g.gate.Close)
+	g.ports.Close()
+	g.engine.Do(g.connections.Close)
 	g.server.Close()
-	g.httpHandover.Close()
-	g.tasks.Wait()
-	g.engine.writers.Wait()
+	g.listeners.HTTP().Close()
+	g.engine.Close()
 	g.log.Info("stopped")
-}
-
-// drain waits a while for the links of some roles to send what they have.
-func (g *Gateway) drain(chosen func(role) bool) {
-	g.engine.await(func() bool {
-		for spec, p := range g.ports {
-			if chosen(spec.role) && !p.link.Drained() {
-				return false
-			}
-		}
-		for c := range g.connections {
-			if chosen(c.role) && !c.closed && !c.link.Drained() {
-				return false
-			}
-		}
-		return true
-	})
 }

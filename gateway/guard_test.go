@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
 )
 
@@ -19,17 +18,6 @@ func TestAllowGuardsEveryListener(t *testing.T) {
 	g.awaitLog(`allow = [\"192.168.1.0/24\", \"127.0.0.1/32\"]`)
 	if got := g.status().Counters.Refusals[status.RefusalNotAllowed]; got != 3 {
 		t.Errorf("%d refusals", got)
-	}
-}
-
-func TestTheDefaultAllowsOnlyLocalAddresses(t *testing.T) {
-	for address, want := range map[string]bool{
-		"127.0.0.1": true, "10.1.2.3": true, "172.31.0.1": true, "192.168.0.9": true, "169.254.1.1": true,
-		"::1": true, "fd00::1": true, "fe80::1%eth0": true, "172.32.0.1": false, "203.0.113.1": false, "2001:db8::1": false,
-	} {
-		if got := ranges(localRanges).contain(netip.MustParseAddr(address)); got != want {
-			t.Errorf("%s: %v", address, got)
-		}
 	}
 }
 
@@ -66,19 +54,7 @@ func TestAConnectionThatStartsWrongIsClosedAndNoOtherNotices(t *testing.T) {
 
 func TestAConnectionPastTheLimitIsRefusedAtOnce(t *testing.T) {
 	g := start(t, twoSegments())
-	// Real ones would need more descriptors than some systems give a process.
-	var others []*connection
-	g.engine.do(func() {
-		for range limits.Connections - 1 {
-			others = append(others, &connection{closed: true})
-			g.connections[others[len(others)-1]] = struct{}{}
-		}
-	})
-	defer g.engine.do(func() {
-		for _, c := range others {
-			delete(g.connections, c)
-		}
-	})
+	g.engine.Do(func() { g.connections.Limit = 1 })
 	g.dial("main")
 	g.dial("main").expectClosed()
 	if got := g.status().Counters.Refusals[status.RefusalConnections]; got != 1 || !g.has(status.ProblemRefused) {

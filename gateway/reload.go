@@ -6,6 +6,10 @@ import (
 	"time"
 
 	"lcbgwd/internal/core"
+	"lcbgwd/internal/edge/access"
+	"lcbgwd/internal/edge/listen"
+	"lcbgwd/internal/edge/port"
+	"lcbgwd/internal/edge/tcpconn"
 	"lcbgwd/internal/status"
 )
 
@@ -19,132 +23,84 @@ func (g *Gateway) Reload(load func() (Settings, error)) error {
 		return errors.New("the gateway is closed")
 	}
 	settings, err := load()
-	var bindings []binding
+	var plan *listen.Plan
 	if err == nil {
-		bindings, err = g.prepare(settings)
+		plan, err = g.prepare(settings)
 	}
 	if err != nil {
 		g.log.Error("reload failed, and nothing has changed", "error", err.Error(), "advice", reloadAdvice)
-		g.engine.do(func() { g.reload = status.Reload{At: time.Now(), Error: status.Printable(err.Error())} })
+		g.engine.Do(func() { g.reload = status.Reload{At: time.Now(), Error: status.Printable(err.Error())} })
 		return err
 	}
 	if id := settings.ownID(); id != g.settings.NodeID {
 		g.log.Warn("node_id has changed, which needs a restart", "running", g.settings.NodeID.String(), "in_file", id.String(),
 			"advice", "Run: sudo systemctl restart lcbgwd")
 	}
-	g.apply(settings, bindings)
-	g.engine.do(func() { g.reload = status.Reload{At: time.Now(), OK: true} })
+	g.apply(settings, plan)
+	g.engine.Do(func() { g.reload = status.Reload{At: time.Now(), OK: true} })
 	g.log.Info("reloaded the configuration")
 	return nil
 }
 
 const reloadAdvice = "Mend the file, try it with lcbgwd check, and reload again. The old settings stay in effect until then."
 
+// prepare does all of a change that can fail. After an error, everything is as it was.
+func (g *Gateway) prepare(settings Settings) (*listen.Plan, error) {
+	if err := settings.check(); err != nil {
+		return nil, err
+	}
+	return g.listeners.Prepare(settings.wantedListeners())
+}
+
 // apply does the part of a change that cannot fail.
-func (g *Gateway) apply(settings Settings, bindings []binding) {
+func (g *Gateway) apply(settings Settings, plan *listen.Plan) {
 	settings = settings.clone()
 	settings.NodeID = g.settings.NodeID
-	wanted := wantedPorts(settings)
-	g.retire(settings, wanted, bindings)
+	ports := g.wantedPorts(settings)
+	g.retire(settings, ports, plan)
 
-	r, byDefault := g.engine.router, defaultRanges()
-	g.engine.do(func() {
-		// The default may have moved on since a client came in, and that is no edit.
-		if !slices.Equal(g.settings.Allow, settings.Allow) {
-			g.dropOutside(settings.allowed(byDefault))
-		}
-		// The refusals' advice was about the old file.
-		g.settings, g.refusals = settings, nil
-		g.dropUnlistedPages()
-		r.SetInfo(g.nodeInfo(settings))
-		r.WatchNodes(settings.WatchNodes)
-		r.SetTCPSimpleFilter(settings.OpenLCBTCP.SimpleFilter)
+	router, defaultRanges := g.engine.Router(), access.DefaultRanges()
+	g.engine.Do(func() {
+		g.settings = settings
+		g.gate.Allow(settings.Allow, defaultRanges)
+		g.webSockets.SetSegments(settings.webSocketSegments())
+		router.SetInfo(g.nodeInfo(settings))
+		router.WatchNodes(settings.WatchNodes)
+		router.SetTCPSimpleFilter(settings.OpenLCBTCP.SimpleFilter)
 		for _, s := range settings.Segments {
-			if g.segments[s.Name] == nil {
-				g.segments[s.Name] = r.AddSegment(s.Name)
-			}
-			g.segments[s.Name].SetFilters(core.Filters{Simple: s.SimpleFilter, Events: s.EventFilter, Announcements: s.AnnouncementFilter})
+			segment := g.engine.EnsureSegment(s.Name)
+			segment.SetFilters(core.Filters{Simple: s.SimpleFilter, Events: s.EventFilter, Announcements: s.AnnouncementFilter})
 		}
-		for _, spec := range wanted {
-			if g.ports[spec] == nil {
-				g.ports[spec] = g.startPort(spec)
-			}
-		}
-		g.listen(bindings)
+		g.ports.Open(ports)
+		g.listeners.Apply(plan)
 	})
-	g.retryHTTP()
-	g.publisher.Publish(services(settings, bindings))
+	g.publisher.Publish(services(settings, plan))
 	g.readEventNames(settings.EventNames)
-}
-
-func (g *Gateway) dropOutside(allowed ranges) {
-	for c := range g.connections {
-		if c.accepted() && !allowed.contain(addrPort(c.socket.RemoteAddr()).Addr()) {
-			c.end(status.DisconnectReload, "its address is no longer allowed")
-		}
-	}
-}
-
-func (g *Gateway) listen(bindings []binding) {
-	g.listeners, g.addresses = nil, map[role]string{}
-	for _, b := range bindings {
-		g.adopt(b)
-	}
 }
 
 // retire closes the segments, ports and clients that the new settings have no place for, after the
 // gateway has released its aliases there. A client stays if its listener has only moved.
-func (g *Gateway) retire(settings Settings, wanted []portSpec, bindings []binding) {
-	gone := func(r role) bool {
-		return r.protocol == gridConnect && !slices.ContainsFunc(settings.Segments, func(s Segment) bool { return s.Name == r.segment })
-	}
-	unheard := func(r role) bool {
-		return !slices.ContainsFunc(bindings, func(b binding) bool { return b.role == r })
-	}
-	var leaving []*port
-	g.engine.do(func() {
-		for _, l := range g.listeners {
-			if unheard(l.role) {
-				l.role = role{}
-			}
+func (g *Gateway) retire(settings Settings, ports []port.Wanted, plan *listen.Plan) {
+	var goneSegments []string
+	var gonePorts *port.Set
+	onGoneSegment := func(role tcpconn.Role) bool { return slices.Contains(goneSegments, role.Segment) }
+	g.engine.Do(func() {
+		g.listeners.Withdraw(plan)
+		goneSegments = slices.DeleteFunc(g.engine.SegmentNames(), func(name string) bool { return settings.segment(name).Name == name })
+		for _, name := range goneSegments {
+			g.engine.Segment(name).Close()
 		}
-		for name, s := range g.segments {
-			if gone(role{gridConnect, name}) {
-				s.Close()
-			}
-		}
-		for spec, p := range g.ports {
-			if !slices.Contains(wanted, spec) {
-				p.link.SignOff()
-				leaving = append(leaving, p)
-				delete(g.ports, spec)
-			}
+		gonePorts = g.ports.SignOff(ports)
+	})
+	g.engine.Await(func() bool { return g.connections.Drained(onGoneSegment) })
+	g.engine.Await(gonePorts.Drained)
+	gonePorts.Close()
+	g.engine.Do(func() {
+		g.connections.ShutOut("its listener was removed", func(client tcpconn.Peer) bool {
+			return !plan.Serves(client.Entrance) || onGoneSegment(client.Role)
+		})
+		for _, name := range goneSegments {
+			g.engine.RemoveSegment(name)
 		}
 	})
-	g.drain(gone)
-	g.engine.await(func() bool { return !slices.ContainsFunc(leaving, func(p *port) bool { return !p.link.Drained() }) })
-	for _, p := range leaving {
-		p.stop()
-	}
-	g.engine.do(func() {
-		for c := range g.connections {
-			if c.accepted() && (unheard(c.entrance) || gone(c.role)) {
-				c.end(status.DisconnectReload, "its listener was removed")
-			}
-		}
-		for name, s := range g.segments {
-			if gone(role{gridConnect, name}) {
-				s.Remove()
-				delete(g.segments, name)
-			}
-		}
-	})
-}
-
-// segmentOf returns nil for a role that is not a segment's.
-func (g *Gateway) segmentOf(r role) *core.Segment {
-	if r.protocol != gridConnect {
-		return nil
-	}
-	return g.segments[r.segment]
 }

@@ -78,8 +78,8 @@ func TestAFailedReloadChangesNothingAndSaysWhy(t *testing.T) {
 func TestHealthNeedsARouterThatAnswers(t *testing.T) {
 	g := start(t, twoSegments())
 	must(t, g.Healthy())
-	g.engine.mutex.Lock()
-	defer g.engine.mutex.Unlock()
+	g.engine.Enter()
+	defer g.engine.Leave(nil)
 	if g.Healthy() == nil {
 		t.Error("a router that is stuck is healthy")
 	}

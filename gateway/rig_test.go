@@ -14,6 +14,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"lcbgwd/internal/edge/tcpconn"
 	"lcbgwd/internal/sim/loadtest"
 	"lcbgwd/internal/status"
 )
@@ -76,11 +77,11 @@ func (g *running) status() status.Status { return view{g.Gateway}.Status() }
 
 // address returns that of a segment's listener, or of "tcp" or "http".
 func (g *running) address(name string) (address string) {
-	to, special := map[string]role{"tcp": {protocol: openLCBTCP}, "http": {protocol: webPage}}[name]
+	to, special := map[string]tcpconn.Role{"tcp": tcpconn.ForOpenLCBTCP, "http": tcpconn.ForHTTP}[name]
 	if !special {
-		to = role{gridConnect, name}
+		to = tcpconn.ForSegment(name)
 	}
-	g.engine.do(func() { address = g.addresses[to] })
+	g.engine.Do(func() { address = g.listeners.Address(to) })
 	return address
 }
 

@@ -2,42 +2,34 @@ package gateway
 
 import (
 	"cmp"
+	"slices"
 
+	"lcbgwd/internal/edge/listen"
+	"lcbgwd/internal/edge/tcpconn"
 	"lcbgwd/internal/host/discovery"
 )
 
-func (p protocol) service() discovery.Protocol {
-	if p == gridConnect {
-		return discovery.GridConnect
-	}
-	return discovery.OpenLCBTCP
-}
-
 // services returns what to publish through Avahi.
-func services(settings Settings, bindings []binding) (published []discovery.Service) {
+func services(settings Settings, plan *listen.Plan) (published []discovery.Service) {
 	if !settings.Discovery {
 		return nil
 	}
-	wanted, segments := map[role]bool{{protocol: openLCBTCP}: !settings.OpenLCBTCP.Unpublished}, 0
-	for _, s := range settings.Segments {
-		if s.Listen != "" && !s.Unpublished {
-			wanted[role{gridConnect, s.Name}] = true
-			segments++
+	add := func(role tcpconn.Role, suffix string) {
+		if address, found := plan.Address(role); found {
+			name := cmp.Or(settings.Name, "lcbgwd on "+hostName()) + suffix
+			published = append(published, discovery.Service{Name: name, Protocol: role.Protocol.Service(), Address: address})
 		}
 	}
-	for _, b := range bindings {
-		if !wanted[b.role] {
-			continue
+	segments := slices.DeleteFunc(slices.Clone(settings.Segments), func(s Segment) bool { return s.Listen == "" || s.Unpublished })
+	for _, s := range segments {
+		suffix := ""
+		if len(segments) > 1 {
+			suffix = " (" + s.Name + ")"
 		}
-		// systemd may give one role a socket for each address family.
-		delete(wanted, b.role)
-		service := discovery.Service{
-			Name: cmp.Or(settings.Name, "lcbgwd on "+hostName()), Protocol: b.role.protocol.service(), Address: b.listener.bound(),
-		}
-		if b.role.protocol == gridConnect && segments > 1 {
-			service.Name += " (" + b.role.segment + ")"
-		}
-		published = append(published, service)
+		add(tcpconn.ForSegment(s.Name), suffix)
+	}
+	if !settings.OpenLCBTCP.Unpublished {
+		add(tcpconn.ForOpenLCBTCP, "")
 	}
 	return published
 }

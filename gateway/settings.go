@@ -1,10 +1,12 @@
 package gateway
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
 
+	"lcbgwd/internal/device/adapter"
 	"lcbgwd/olcb"
 )
 
@@ -98,6 +100,32 @@ func (s Settings) check() error {
 		return fmt.Errorf("the node ID %X has more than six bytes", uint64(s.NodeID))
 	}
 	return nil
+}
+
+func (s Settings) checkWebSocket(segment Segment) error {
+	if err := segment.webSocket().Check(); err != nil {
+		return err
+	}
+	if len(segment.WebSocket) > 0 && s.HTTPListen == "" {
+		return errors.New("there is no HTTP listener to serve it")
+	}
+	return nil
+}
+
+func (s Segment) checkAdapter() error {
+	model, known := adapter.Find(adapter.Name(s.Adapter))
+	if !known {
+		return fmt.Errorf("the adapter of segment %q is %q, and not %s", s.Name, s.Adapter, adapter.Choices())
+	}
+	return model.CheckBitrate(uint32(s.Bitrate))
+}
+
+// segment returns the segment of a name, or the zero value if there is none.
+func (s Settings) segment(name string) Segment {
+	if i := slices.IndexFunc(s.Segments, func(segment Segment) bool { return segment.Name == name }); i >= 0 {
+		return s.Segments[i]
+	}
+	return Segment{}
 }
 
 // clone keeps later changes to the caller's slices away from the running gateway.

@@ -6,13 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"lcbgwd/internal/edge/tcpconn"
 	"lcbgwd/internal/status"
+	"lcbgwd/internal/view/events"
 	"lcbgwd/olcb"
 )
 
 // Healthy returns nil if the router makes progress. It answers within two seconds. A sick bus is
 // the layout's problem and not the gateway's, so it does not count here.
-func (g *Gateway) Healthy() error { return g.engine.pulse() }
+func (g *Gateway) Healthy() error { return g.engine.Pulse() }
 
 // Summary describes the gateway in one line, its gravest problem first. The wording may change.
 func (g *Gateway) Summary() string {
@@ -52,10 +54,11 @@ type view struct{ gateway *Gateway }
 
 func (v view) Status() (st status.Status) {
 	g := v.gateway
-	g.engine.do(func() {
-		st = g.engine.router.Status()
+	g.engine.Do(func() {
+		st = g.engine.Router().Status()
 		st.Version, st.Reload = g.version, g.reload
-		st.Problems = append(st.Problems, g.listenerProblems()...)
+		st.Problems = append(st.Problems, g.gate.Problems()...)
+		st.Problems = append(st.Problems, g.listeners.Problems()...)
 		st.Problems = append(st.Problems, g.named.Load().problems...)
 		g.describeNetwork(&st)
 	})
@@ -69,21 +72,55 @@ func (v view) Status() (st status.Status) {
 	return st
 }
 
+// describeNetwork adds what the core does not know about listeners and connections, with the lock held.
+func (g *Gateway) describeNetwork(st *status.Status) {
+	tcp := &st.OpenLCBTCP
+	g.connections.Describe(tcpconn.ForOpenLCBTCP, tcp.Links)
+	tcp.Listen, tcp.Unpublished = g.listeners.Address(tcpconn.ForOpenLCBTCP), g.settings.OpenLCBTCP.Unpublished
+	for i := range st.Segments {
+		s := &st.Segments[i]
+		role, settings := tcpconn.ForSegment(s.Name), g.settings.segment(s.Name)
+		g.connections.Describe(role, s.Links)
+		s.Listen, s.Unpublished, s.WebSocket = g.listeners.Address(role), settings.Unpublished, settings.webSocket().Path()
+	}
+}
+
 func (v view) Nodes() (nodes []status.Node) {
-	v.gateway.engine.do(func() { nodes = v.gateway.engine.router.Nodes() })
+	v.gateway.engine.Do(func() { nodes = v.gateway.engine.Router().Nodes() })
 	slices.SortFunc(nodes, func(a, b status.Node) int { return cmp.Compare(a.ID, b.ID) })
 	return nodes
 }
 
 func (v view) NodeName(id olcb.NodeID) (name string) {
-	v.gateway.engine.do(func() { name = v.gateway.engine.router.NodeName(id) })
+	v.gateway.engine.Do(func() { name = v.gateway.engine.Router().NodeName(id) })
 	return name
 }
 
-func (v view) Watch() { v.gateway.engine.do(v.gateway.engine.router.Watch) }
+func (v view) Watch() { v.gateway.engine.Do(v.gateway.engine.Router().Watch) }
 
 func (v view) Healthy() error { return v.gateway.Healthy() }
 
 func (v view) ViewerRefused() {
-	v.gateway.engine.do(func() { v.gateway.engine.router.Refused(status.RefusalViewers) })
+	v.gateway.engine.Do(func() { v.gateway.engine.Router().Refused(status.RefusalViewers) })
+}
+
+func (v view) Events() *events.Catalog { return v.gateway.catalog }
+
+// SettingsText returns the settings in effect, for the report.
+func (v view) SettingsText() string {
+	g := v.gateway
+	var settings Settings
+	g.engine.Do(func() { settings = g.settings.clone() })
+	if g.showSettings == nil {
+		return fmt.Sprintf("%+v\n", settings)
+	}
+	return g.showSettings(settings)
+}
+
+// RecentLog returns the log's last lines, for the report. Only the daemon's own logger keeps them.
+func (v view) RecentLog() []string {
+	if keeper, ok := v.gateway.log.Handler().(interface{ RecentLines() []string }); ok {
+		return keeper.RecentLines()
+	}
+	return nil
 }

@@ -43,7 +43,7 @@ func (g *running) inject(frames ...string) {
 		return port.In
 	}
 	before := taken()
-	g.engine.do(func() {
+	g.engine.Do(func() {
 		shell(g.t, "tc qdisc delete dev bus0 root; for frame in "+strings.Join(frames, " ")+"; do cansend bus0 $frame; done; "+killBus)
 	})
 	await(g.t, "the frames", func() bool { return taken() >= before+uint64(len(frames)) })

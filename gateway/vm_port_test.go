@@ -54,7 +54,7 @@ func TestVMTheInterfaceMayBeAbsentDownAndRemoved(t *testing.T) {
 
 		// The gateway is held, so that candump is there for its first frame.
 		var bus *peer
-		g.engine.do(func() {
+		g.engine.Do(func() {
 			shell(t, step.back+"; ip link set bus0 up")
 			bus = dump(t, "bus0")
 		})
@@ -117,7 +117,7 @@ func TestVMASocketOverflowIsCounted(t *testing.T) {
 	g := start(t, onBuses("bus0"))
 	g.awaitProblem(status.ProblemPortDown, false)
 	const sent = 20_000
-	g.engine.do(func() { shell(t, fmt.Sprintf("cangen bus0 -g 0 -I 123 -n %d", sent)) })
+	g.engine.Do(func() { shell(t, fmt.Sprintf("cangen bus0 -g 0 -I 123 -n %d", sent)) })
 	// The kernel tells of a loss with the next frame.
 	extra := uint64(0)
 	await(t, "every frame to be counted", func() bool {

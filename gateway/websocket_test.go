@@ -201,7 +201,7 @@ func TestAnHTTPConnectionFromBeforeAReloadIsHeldToTheNewAllow(t *testing.T) {
 	g := start(t, settings)
 	early, err := net.Dial("tcp", g.address("http"))
 	must(t, err)
-	await(t, "the connection", func() bool { return g.httpHandover.open.Load() == 1 })
+	await(t, "the connection", func() bool { return g.listeners.HTTP().Open() == 1 })
 	settings.Allow = []netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}
 	must(t, g.reloadWith(settings))
 	reuse := &http.Transport{DisableKeepAlives: true, DialContext: func(context.Context, string, string) (net.Conn, error) { return early, nil }}
@@ -212,20 +212,9 @@ func TestAnHTTPConnectionFromBeforeAReloadIsHeldToTheNewAllow(t *testing.T) {
 
 func TestToolsCountAsClientsAndNotAsHTTPConnections(t *testing.T) {
 	g := start(t, withWebSocket())
-	g.engine.do(func() {
-		for range limits.Connections - 1 {
-			g.connections[&connection{closed: true}] = struct{}{}
-		}
-	})
-	defer g.engine.do(func() {
-		for c := range g.connections {
-			if c.link == nil {
-				delete(g.connections, c)
-			}
-		}
-	})
+	g.engine.Do(func() { g.connections.Limit = 1 })
 	g.dialTool("/lcc/hub/", listedPage)
-	if open := g.httpHandover.open.Load(); open != 0 {
+	if open := g.listeners.HTTP().Open(); open != 0 {
 		t.Errorf("%d HTTP connections", open)
 	}
 	if _, code := g.tryTool("/lcc/hub/", listedPage, websocket.DialOptions{}); code != http.StatusServiceUnavailable {
