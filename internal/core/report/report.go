@@ -35,7 +35,7 @@ type Recorder struct {
 	tap       Tap
 	tapped    bool
 	messages  [messageKinds]uint64
-	incidents []incident
+	incidents status.Incidents
 }
 
 // New returns a recorder with every count at zero. The tap may be nil.
