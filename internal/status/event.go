@@ -19,7 +19,20 @@ type Event struct {
 	// Count and LastSeen are about reports.
 	Count    uint32    `json:"count"`
 	LastSeen time.Time `json:"last_seen,omitzero"`
+	// State is what the producer StateFrom last announced, at StateAt. It may have changed since.
+	State     EventState `json:"state,omitempty"`
+	StateAt   time.Time  `json:"state_at,omitzero"`
+	StateFrom string     `json:"state_from,omitempty"`
 }
+
+// EventState says whether what an event reports, such as an occupied block, is so.
+type EventState string
+
+// The states, in the standard's words.
+const (
+	EventValid   EventState = "valid"
+	EventInvalid EventState = "invalid"
+)
 
 // Span returns the ID, or a range as JMRI's event table would read it.
 func (e Event) Span() string {

@@ -88,6 +88,8 @@ type Node struct {
 	ID string `json:"id"`
 	// Name is the user's name for the node, else its model, else empty.
 	Name string `json:"name"`
+	// Label is set if another node has the same Name, and tells the two apart.
+	Label string `json:"label,omitempty"`
 	// Alias is three hexadecimal digits, and empty like Segment for a node on OpenLCB-TCP.
 	Alias   string `json:"alias,omitempty"`
 	Segment string `json:"segment,omitempty"`

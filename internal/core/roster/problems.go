@@ -17,6 +17,7 @@ const (
 	restartWindow   = 5 * time.Minute
 	quickestRestart = 100 * time.Millisecond
 	silentNamed     = 5
+	togetherGap     = 10 * time.Second
 	timeOfDay       = "15:04:05 on 2 January"
 
 	oneSilentAdvice = "Check its power and its cable. If it was removed on purpose, this goes by itself after a day."
@@ -47,27 +48,36 @@ func (r *Roster) noteStart(e *entry) {
 func (r *Roster) Problems() (problems []status.Problem) {
 	r.dropLongSilent()
 	rest := slices.DeleteFunc(r.silentEntries(), func(e *entry) bool { return !e.missed })
+	slices.SortStableFunc(rest, func(a, b *entry) int { return a.goneBy().Compare(b.goneBy()) })
 	for len(rest) > 0 {
-		var together []*entry
-		noticed := rest[0].silentSince
+		var group []*entry
+		moment := rest[0].goneBy()
 		rest = slices.DeleteFunc(rest, func(e *entry) bool {
-			goneByThen := !e.node.Heard.After(noticed) || len(problems) == limits.Incidents-1
-			if goneByThen {
-				together = append(together, e)
+			// The last problem that there is room for takes all the rest.
+			belongs := !e.node.Heard.After(moment) || len(problems) == limits.Incidents-1
+			if belongs {
+				group = append(group, e)
 			}
-			return goneByThen
+			return belongs
 		})
-		problems = append(problems, r.silentProblem(together))
+		problems = append(problems, r.silentProblem(group, moment))
 	}
 	return problems
 }
 
-func (r *Roster) silentProblem(together []*entry) status.Problem {
-	problem := status.Problem{Kind: status.ProblemNodeSilent, Severity: status.SeverityWarning, Since: together[0].silentSince}
+// goneBy returns the latest time at which a silent node can have died: that of the first of the two
+// questions that it missed.
+func (e *entry) goneBy() time.Time {
+	return clock.Later(e.node.Heard, e.silentSince.Add(-firstAnswer-limits.Answer))
+}
+
+// silentProblem takes the moment by which the first of a group was gone.
+func (r *Roster) silentProblem(group []*entry, moment time.Time) status.Problem {
+	problem := status.Problem{Kind: status.ProblemNodeSilent, Severity: status.SeverityWarning, Since: group[0].silentSince}
 	var labels, places []string
-	var heard time.Time
-	for _, e := range together {
-		heard = clock.Later(heard, e.node.Heard)
+	first, last := group[0].node.Heard, group[0].node.Heard
+	for _, e := range group {
+		first, last = clock.Earlier(first, e.node.Heard), clock.Later(last, e.node.Heard)
 		if len(labels) < silentNamed {
 			labels = append(labels, r.Label(e.node.ID))
 		}
@@ -75,16 +85,24 @@ func (r *Roster) silentProblem(together []*entry) status.Problem {
 			places = append(places, place)
 		}
 	}
-	who, where, when := strings.Join(labels, ", "), status.Printable(strings.Join(places, " and ")), heard.Format(timeOfDay)
-	if len(together) == 1 {
-		problem.Summary = fmt.Sprintf("The node %s at %s does not answer. It was last heard at %s.", who, where, when)
-		problem.Advice = oneSilentAdvice
-		return problem
-	}
-	if more := len(together) - len(labels); more > 0 {
+	who, where := strings.Join(labels, ", "), status.Printable(strings.Join(places, " and "))
+	if more := len(group) - len(labels); more > 0 {
 		who += fmt.Sprintf(" and %d more", more)
 	}
-	problem.Summary = fmt.Sprintf("%d nodes at %s have fallen silent together: %s. The last was heard at %s.", len(together), where, who, when)
-	problem.Advice = "Check the power supply or the cable that they share. If they were removed on purpose, this goes by itself after a day."
+	when := func(then time.Time) string { return status.Corrected(then, r.clock.Now()).Format(timeOfDay) }
+	const removed = " If they were removed on purpose, this goes by itself after a day."
+	// Quiet nodes are asked one after another, so even those of one supply were last heard some time apart.
+	switch closeTogether := togetherGap + time.Duration(len(group))*watchGap; {
+	case len(group) == 1:
+		problem.Summary = fmt.Sprintf("The node %s at %s does not answer. It was last heard at %s.", who, where, when(last))
+		problem.Advice = oneSilentAdvice
+	case last.Sub(first) <= closeTogether && !last.After(moment):
+		problem.Summary = fmt.Sprintf("%d nodes at %s have fallen silent together: %s. The last was heard at %s.", len(group), where, who, when(last))
+		problem.Advice = "Check the power supply or the cable that they share." + removed
+	default:
+		problem.Summary = fmt.Sprintf("%d nodes at %s do not answer: %s. They were last heard between %s and %s.",
+			len(group), where, who, when(first), when(last))
+		problem.Advice = "The gateway cannot tell whether they failed one by one or at one moment. Check the power and the cable of each." + removed
+	}
 	return problem
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"time"
 
 	"lcbgwd/internal/core/roster/eventtable"
 	"lcbgwd/internal/host/eventnames"
@@ -16,19 +17,24 @@ import (
 	"lcbgwd/olcb"
 )
 
+const eventsAtOnce = 128
+
 // Query chooses events. Its zero value chooses all, without names.
 type Query struct {
-	// Words are looked for in an event'events ID, name and meaning, and in its nodes' IDs and names.
+	// Words are looked for in an event's ID, name and meaning, and in its nodes' IDs and names.
 	Words search.Words
 	// Unconsumed keeps only the events that were reported and that no one is known to consume.
 	Unconsumed bool
-	Names      eventnames.Names
+	// Producers and Consumers, unless they are empty, keep only the events of one of those nodes.
+	Producers, Consumers []olcb.NodeID
+	Names                eventnames.Names
 	// NodeName is needed with Words.
 	NodeName func(olcb.NodeID) string
 }
 
 // List is the events that a query chose: those with names first, by name, and then the rest by ID.
 type List struct {
+	catalog *Catalog
 	names   eventnames.Names
 	index   *Index
 	reports []eventtable.Report
@@ -38,11 +44,17 @@ type List struct {
 // List returns each event and range that has been identified, reported or named.
 func (c *Catalog) List(ctx context.Context, query Query) (*List, error) {
 	pacer := pace.New(ctx)
-	l := &List{names: query.Names, index: c.indexFor(true), reports: c.reports(pacer)}
+	l := &List{catalog: c, names: query.Names, index: c.indexFor(true), reports: c.reports(pacer)}
 	l.ranges = l.everyRange(pacer)
 	if query.Unconsumed {
 		l.ranges = slices.DeleteFunc(l.ranges, func(events eventproto.Range) bool {
 			return !pacer.Step() || l.report(events).Count == 0 || len(l.index.Consumers(events.First)) > 0
+		})
+	}
+	if len(query.Producers)+len(query.Consumers) > 0 {
+		l.ranges = slices.DeleteFunc(l.ranges, func(events eventproto.Range) bool {
+			return !pacer.Step() || !hasOneOf(l.producers(events, l.report(events)), query.Producers) ||
+				!hasOneOf(l.index.consumers.nodes(nil, events), query.Consumers)
 		})
 	}
 	if len(query.Words) > 0 {
@@ -50,6 +62,14 @@ func (c *Catalog) List(ctx context.Context, query Query) (*List, error) {
 		l.ranges = slices.DeleteFunc(l.ranges, func(events eventproto.Range) bool { return !pacer.Step() || !matches(events) })
 	}
 	return l, ctx.Err()
+}
+
+// hasOneOf takes sorted nodes, and is true if none is wanted.
+func hasOneOf(nodes, wanted []olcb.NodeID) bool {
+	return len(wanted) == 0 || slices.ContainsFunc(wanted, func(id olcb.NodeID) bool {
+		_, found := slices.BinarySearch(nodes, id)
+		return found
+	})
 }
 
 func (l *List) everyRange(pacer *pace.Pacer) []eventproto.Range {
@@ -133,18 +153,48 @@ func (l *List) Events(ctx context.Context, skipped, limit int) iter.Seq[status.E
 	}
 	return func(yield func(status.Event) bool) {
 		pacer := pace.New(ctx)
-		for _, events := range ranges {
-			event, report := l.identity(events), l.report(events)
-			event.Producers, event.Consumers = dotted(l.producers(events, report)), dotted(l.index.consumers.nodes(nil, events))
-			event.Count = report.Count
-			if event.Count > 0 {
-				event.LastSeen = report.At()
-			}
-			if !pacer.Step() || !yield(event) {
-				return
+		for piece := range slices.Chunk(ranges, eventsAtOnce) {
+			for _, event := range l.describe(piece) {
+				if !pacer.Step() || !yield(event) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// describe takes the router's lock once, for the states, which change too often to be in the index.
+func (l *List) describe(ranges []eventproto.Range) []status.Event {
+	producers, states := make([][]olcb.NodeID, len(ranges)), make([]eventtable.State, len(ranges))
+	for i, events := range ranges {
+		producers[i] = l.producers(events, l.report(events))
+	}
+	var origin time.Time
+	l.catalog.underLock(func(table *eventtable.Table) {
+		origin = table.Origin()
+		for i, events := range ranges {
+			if events.Width == 0 {
+				states[i], _ = table.State(events.First, producers[i])
+			}
+		}
+	})
+	step := status.ClockStep(origin, time.Now())
+	described := make([]status.Event, len(ranges))
+	for i, events := range ranges {
+		event, report := l.identity(events), l.report(events)
+		event.Producers, event.Consumers = dotted(producers[i]), dotted(l.index.consumers.nodes(nil, events))
+		if report.Count > 0 {
+			event.Count, event.LastSeen = report.Count, report.At().Add(step)
+		}
+		if state := states[i]; state.Producer != 0 {
+			event.State, event.StateAt, event.StateFrom = status.EventInvalid, state.At.Add(step), state.Producer.String()
+			if state.Valid {
+				event.State = status.EventValid
+			}
+		}
+		described[i] = event
+	}
+	return described
 }
 
 func dotted(nodes []olcb.NodeID) []string {

@@ -180,3 +180,32 @@ func BenchmarkList(b *testing.B) {
 		})
 	}
 }
+
+func TestTheEventsOfOneNodeWithTheirStates(t *testing.T) {
+	l := newLayout()
+	l.say(detector, 0x0544, 1)
+	l.say(detector, 0x0545, 2)
+	l.say(detector, olcb.EventReport, 3)
+	l.say(logger, 0x0544, 4)
+	l.say(signals, olcb.ConsumerRangeIdentified, 0x01) // 00 and 01
+	for want, query := range map[string]Query{
+		"01 valid A1; 02 invalid A1; 03; ": {Producers: []olcb.NodeID{detector}},
+		"00; 01 valid A1; ":                {Consumers: []olcb.NodeID{signals}},
+		"":                                 {Producers: []olcb.NodeID{logger}, Consumers: []olcb.NodeID{signals}},
+	} {
+		list, err := l.List(t.Context(), query)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := ""
+		for e := range list.Events(t.Context(), 0, 0) {
+			got += strings.TrimSpace(fmt.Sprintln(e.ID[21:], e.State, strings.TrimLeft(e.StateFrom, "0."))) + "; "
+			if e.StateAt.Equal(time.Unix(100, 0)) != (e.State != "") {
+				t.Errorf("%+v has the wrong time", e)
+			}
+		}
+		if got != want {
+			t.Errorf("%+v: got %q, want %q", query, got, want)
+		}
+	}
+}

@@ -21,6 +21,7 @@ func (h eventsHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	var offset, limit int
 	err := parameters{
 		{"search", words(&query.Words)}, {"unconsumed", flag(&query.Unconsumed)}, {"offset", count(&offset, 0)}, {"limit", count(&limit, 1)},
+		{"producer", nodes(&query.Producers, h.source)}, {"consumer", nodes(&query.Consumers, h.source)},
 	}.parse(r)
 	if err != nil {
 		badRequest(w, err)

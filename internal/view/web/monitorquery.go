@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
-	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
 )
 
@@ -19,15 +17,8 @@ type monitorQuery struct {
 }
 
 func (q *monitorQuery) parameters(source Source) parameters {
-	knownNodes := sync.OnceValue(source.Nodes)
 	return parameters{
-		{"node", func(_, value string) error {
-			nodes, err := status.FindNodes(knownNodes(), value)
-			q.filter.Nodes = append(q.filter.Nodes, nodes...)
-			slices.Sort(q.filter.Nodes)
-			q.filter.Nodes = slices.Compact(q.filter.Nodes)
-			return err
-		}},
+		{"node", nodes(&q.filter.Nodes, source)},
 		{"event", func(_, value string) error {
 			events, err := source.EventNames().Resolve(value)
 			q.filter.Events = append(q.filter.Events, events...)

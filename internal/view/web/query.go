@@ -8,10 +8,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/search"
+	"lcbgwd/olcb"
 )
 
 // parameter takes each value that a request has for one name.
@@ -77,6 +79,20 @@ func words(into *search.Words) func(name, value string) error {
 			return fmt.Errorf("%s has more than %d words", name, mostWords)
 		}
 		return nil
+	}
+}
+
+// nodes takes IDs and names.
+func nodes(into *[]olcb.NodeID, source Source) func(name, value string) error {
+	known := sync.OnceValue(source.Nodes)
+	return func(_, value string) error {
+		if id, err := olcb.ParseNodeID(value); err == nil {
+			*into = append(*into, id)
+			return nil
+		}
+		found, err := status.FindNodes(known(), value)
+		*into = slices.Compact(slices.Sorted(slices.Values(append(*into, found...))))
+		return err
 	}
 }
 

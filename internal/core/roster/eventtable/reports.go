@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 
@@ -27,6 +28,7 @@ const (
 // its buckets once, early. Once it is full, a new event takes the row of one that has not recurred lately.
 type reports struct {
 	seed    uint64
+	steady  *status.SteadyClock
 	buckets []bucket
 	pages   []*[pageRows]row
 	rows    int
@@ -97,7 +99,7 @@ func (r *reports) unlink(gone rowNumber) {
 // add counts a report, and returns the source of the one before it, or zero.
 func (r *reports) add(event olcb.EventID, source olcb.NodeID, now time.Time) (earlier olcb.NodeID) {
 	if now != r.at { //nolint:staticcheck // Equal is slower, and converting a time twice does no harm.
-		r.at, r.nanoseconds, r.reusedNow = now, now.UnixNano(), 0
+		r.at, r.nanoseconds, r.reusedNow = now, r.steady.Nanoseconds(now), 0
 	}
 	if r.rows == len(r.buckets) {
 		r.grow()

@@ -1,5 +1,5 @@
-// Package eventtable learns, by listening alone, which nodes produce and consume which events, and
-// how often each event was reported.
+// Package eventtable learns, by listening alone, which nodes produce and consume which events, how
+// often each event was reported, and which state its producers last announced.
 //
 // It keeps what it hears in the form that is cheapest to keep: each node's claims as sorted IDs, and
 // the reports in a hash table. Whoever wants them by event copies both in small pieces and joins
@@ -12,6 +12,7 @@ import (
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 
@@ -38,6 +39,7 @@ type Table struct {
 	// speaker is the source of the last message, and most often of the next.
 	speaker *node
 	reports reports
+	steady  status.SteadyClock
 
 	// version changes with the claims.
 	version uint64
@@ -52,6 +54,7 @@ type Table struct {
 type node struct {
 	id     olcb.NodeID
 	claims [roles]set[olcb.EventID]
+	states map[olcb.EventID]packedState
 	// round is the table's when the node came. It has been asked since, if that has moved on.
 	round            uint64
 	listed, refusing bool
@@ -59,7 +62,9 @@ type node struct {
 
 // New returns an empty table. The seed keeps anyone from choosing IDs that collide in it.
 func New(seed uint64) *Table {
-	return &Table{nodes: map[olcb.NodeID]*node{}, reports: reports{seed: seed}}
+	t := &Table{nodes: map[olcb.NodeID]*node{}}
+	t.reports = reports{seed: seed, steady: &t.steady}
+	return t
 }
 
 // Hear takes a whole message from a node that was added.
@@ -85,6 +90,9 @@ func (t *Table) Hear(message *olcb.Message, now time.Time) {
 			t.list(n)
 		}
 		t.claim(n, role, event)
+		if role == Produces {
+			t.noteState(n, message.MTI, event, now)
+		}
 	case responder.IsInitialized(message.MTI):
 		// A node that starts identifies all its events (Event Transport §6.2), and they may have changed.
 		t.dropClaims(n)
@@ -168,7 +176,7 @@ func (t *Table) dropClaims(n *node) {
 	if n.refusing {
 		t.refusing--
 	}
-	n.claims, n.refusing = [roles]set[olcb.EventID]{}, false
+	n.claims, n.states, n.refusing = [roles]set[olcb.EventID]{}, nil, false
 	t.version++
 }
 
