@@ -28,7 +28,7 @@ func TestEventsAndDatagramsCrossBetweenAllKindsOfLink(t *testing.T) {
 			_, err := audience.Flood(scaled(50_000))
 			must(t, err)
 			audience.Close()
-			_, err = g.gather(path[0], path[1], 1).RoundTrips(100)
+			_, err = g.gather(path[0], path[1], 1).ReadConfiguration(100)
 			must(t, err)
 		})
 	}

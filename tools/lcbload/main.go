@@ -10,22 +10,31 @@ import (
 	"os"
 	"time"
 
+	"lcbgwd/internal/device/serial"
 	"lcbgwd/internal/sim/loadtest"
 )
 
 const usage = `Usage: lcbload [options] MEASURE ADDRESS [READERS_ADDRESS]
        lcbload copy HOST:PORT
+       lcbload bus HOST:PORT
 
 Checks that every message arrives, in order. Do not point it at a live layout.
-An address is HOST:PORT for GridConnect, or tcp://HOST:PORT for OpenLCB-TCP. The sender
-of delay may be can://INTERFACE.
+An address is HOST:PORT for GridConnect, or tcp://HOST:PORT for OpenLCB-TCP. The first
+address may also be can://INTERFACE.
 
   flood      events a second, as fast as they are taken
   delay      the time from the sender to each reader, at a steady rate
-  datagram   the round trip of one step in reading a node's configuration
   newnode    the time that a new node's first message takes
 
+These put a board at the first address and a tool at the second, and time each step.
+
+  read       reading the board's configuration, 64 bytes at a time
+  write      writing it
+  stream     sending it firmware, in windows of 2 kB
+
 copy serves as the baseline, until Ctrl-C: it only copies bytes from each client to the others.
+bus plays a 125 kbit/s CAN bus, until Ctrl-C. Its clients are nodes on that bus, and it prints
+the device of a serial GridConnect adapter, for the hub or gateway to open.
 
 `
 
@@ -54,8 +63,14 @@ var measures = map[string]measure{
 	"delay": {count: 5000, run: func(a *loadtest.Audience, count int) (fmt.Stringer, error) {
 		return a.Delay(count, time.Second/time.Duration(*rate))
 	}},
-	"datagram": {count: 10_000, oneReader: true, run: func(a *loadtest.Audience, count int) (fmt.Stringer, error) {
-		return a.RoundTrips(count)
+	"read": {count: 500, oneReader: true, run: func(a *loadtest.Audience, count int) (fmt.Stringer, error) {
+		return a.ReadConfiguration(count)
+	}},
+	"write": {count: 500, oneReader: true, run: func(a *loadtest.Audience, count int) (fmt.Stringer, error) {
+		return a.WriteConfiguration(count)
+	}},
+	"stream": {count: 20, oneReader: true, run: func(a *loadtest.Audience, count int) (fmt.Stringer, error) {
+		return a.StreamFirmware(count)
 	}},
 	"newnode": {count: 100, oneReader: true, run: func(a *loadtest.Audience, count int) (fmt.Stringer, error) {
 		// At this pace a gateway's stock of aliases keeps up.
@@ -71,6 +86,9 @@ func main() {
 	flag.Parse()
 	if flag.Arg(0) == "copy" && flag.NArg() == 2 {
 		fail(serveCopy(flag.Arg(1)))
+	}
+	if flag.Arg(0) == "bus" && flag.NArg() == 2 {
+		fail(serveBus(flag.Arg(1)))
 	}
 	m, known := measures[flag.Arg(0)]
 	if !known || flag.NArg() < 2 || flag.NArg() > 3 {
@@ -96,6 +114,19 @@ func serveCopy(address string) error {
 	}
 	fmt.Printf("copying on %s, as process %d\n", listener.Addr(), os.Getpid())
 	return loadtest.Copy(listener)
+}
+
+func serveBus(address string) error {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return err
+	}
+	adapter, err := serial.OpenPseudo()
+	if err != nil {
+		return err
+	}
+	fmt.Printf("nodes join on %s, and the adapter is %s\n", listener.Addr(), adapter.Device)
+	return loadtest.ServeBus(adapter, listener)
 }
 
 // costed is a result with what it cost the server.

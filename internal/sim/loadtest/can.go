@@ -3,13 +3,15 @@ package loadtest
 import (
 	"fmt"
 	"net"
+	"time"
+
+	"go.einride.tech/can"
 
 	"lcbgwd/canlink"
 	"lcbgwd/internal/device/socketcan"
 )
 
-// dialCAN returns a connection that speaks GridConnect for a CAN interface. It ends if the interface
-// refuses a frame, so it suits a steady rate and no flood.
+// dialCAN returns a connection that speaks GridConnect for a CAN interface.
 func dialCAN(name string) (net.Conn, error) {
 	iface, err := socketcan.Query(name)
 	if err != nil {
@@ -22,7 +24,7 @@ func dialCAN(name string) (net.Conn, error) {
 	near, far := net.Pipe()
 	go func() {
 		defer socket.Close()
-		sendFrames(socket, far)
+		readFrames(far, func(frame can.Frame) bool { return sendPatiently(socket, frame) })
 	}()
 	go func() {
 		defer far.Close()
@@ -31,18 +33,14 @@ func dialCAN(name string) (net.Conn, error) {
 	return near, nil
 }
 
-func sendFrames(socket *socketcan.Socket, from net.Conn) {
-	var decoder canlink.GridConnectDecoder
-	buffer := make([]byte, readBytes)
-	for count, err := from.Read(buffer); err == nil; count, err = from.Read(buffer) {
-		for text := buffer[:count]; len(text) > 0; {
-			frame, rest, err := decoder.Decode(text)
-			if err == nil && !socket.Send(frame) {
-				return
-			}
-			text = rest
+// sendPatiently waits while the interface's queue is full, since the kernel does not say when it has room.
+func sendPatiently(socket *socketcan.Socket, frame can.Frame) bool {
+	for began := time.Now(); !socket.Send(frame); time.Sleep(time.Millisecond) {
+		if time.Since(began) > patience {
+			return false
 		}
 	}
+	return true
 }
 
 func receiveFrames(socket *socketcan.Socket, to net.Conn) {

@@ -22,7 +22,9 @@ func TestCopyCarriesEachMeasure(t *testing.T) {
 		run     func(*Audience) error
 	}{
 		{"delay", 3, func(a *Audience) error { _, err := a.Delay(20, time.Microsecond); return err }},
-		{"datagram", 1, func(a *Audience) error { _, err := a.RoundTrips(20); return err }},
+		{"read", 1, func(a *Audience) error { _, err := a.ReadConfiguration(20); return err }},
+		{"write", 1, func(a *Audience) error { _, err := a.WriteConfiguration(20); return err }},
+		{"stream", 1, func(a *Audience) error { _, err := a.StreamFirmware(3); return err }},
 		{"flood", 3, func(a *Audience) error { _, err := a.Flood(20_000); return err }},
 	} {
 		audience, err := Gather(address, address, measure.readers)

@@ -17,9 +17,14 @@ func sorted(times []time.Duration) Delays {
 	return times
 }
 
-// String gives the median and the 99th percentile.
+// String gives the median, the 99th percentile and the mean.
 func (d Delays) String() string {
-	return fmt.Sprintf("median %d µs, 99th percentile %d µs, of %d", d[len(d)/2].Microseconds(), d[len(d)*99/100].Microseconds(), len(d))
+	var sum time.Duration
+	for _, delay := range d {
+		sum += delay
+	}
+	return fmt.Sprintf("median %d µs, 99th percentile %d µs, mean %d µs, of %d",
+		d[len(d)/2].Microseconds(), d[len(d)*99/100].Microseconds(), sum.Microseconds()/int64(len(d)), len(d))
 }
 
 // Delay sends events at a steady pace, and times each to each reader.
@@ -52,40 +57,6 @@ func (a *Audience) Delay(count int, interval time.Duration) (Delays, error) {
 		arrived[i] -= sent[i%count]
 	}
 	return sorted(arrived), err
-}
-
-// RoundTrips times the steps of reading a node's configuration, which the sender plays: a request
-// from the first reader, its acknowledgement, and a datagram with 64 bytes of memory in reply.
-func (a *Audience) RoundTrips(count int) (Delays, error) {
-	const requestBytes, replyBytes = 7, 6 + 64
-	tool, board := a.readers[0], a.sender
-	// A board that fails leaves the tool without a reply, which is reported there.
-	go func() {
-		for request, err := board.await(olcb.Datagram); err == nil; request, err = board.await(olcb.Datagram) {
-			reply := append(slices.Clone(request.data), make([]byte, replyBytes-requestBytes)...)
-			_ = board.send(message{olcb.DatagramReceivedOK, request.peer, []byte{0x80}}, message{olcb.Datagram, request.peer, reply})
-		}
-	}()
-	if err := tool.announce(); err != nil {
-		return nil, err
-	}
-	times := make([]time.Duration, count)
-	var acknowledgement []message
-	for i := range times {
-		request := []byte{0x20, 0x41, byte(i >> 24), byte(i >> 16), byte(i >> 8), byte(i), 64}
-		began := time.Now()
-		if err := tool.send(append(acknowledgement, message{olcb.Datagram, a.senderAs, request})...); err != nil {
-			return nil, err
-		}
-		reply, err := tool.await(olcb.Datagram)
-		if err != nil {
-			return nil, err
-		} else if len(reply.data) != replyBytes || !slices.Equal(reply.data[:requestBytes], request) {
-			return nil, fmt.Errorf("request %d got the reply %X", i, reply.data)
-		}
-		times[i], acknowledgement = time.Since(began), []message{{mti: olcb.DatagramReceivedOK, peer: a.senderAs}}
-	}
-	return sorted(times), nil
 }
 
 // NewNodes times the first message of each new connection to the first reader.
