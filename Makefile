@@ -72,7 +72,7 @@ $(ARCHIVES:%=archive-%): NAME = lcbgwd_$(VERSION)_$*
 $(ARCHIVES:%=archive-%): archive-%:
 	rm -rf $(DIST)/$(NAME) $(DIST)/$(NAME).zip
 	$(GOENV_$*) $(BUILD) -o $(DIST)/$(NAME)/ ./cmd/lcbgwd
-	cp -r README.md docs configs $(DIST)/$(NAME)/
+	cp -r README.md CONTRIBUTING.md docs configs $(DIST)/$(NAME)/
 	chmod -R u=rwX,go=rX $(DIST)/$(NAME)
 	cd $(DIST) && $(if $(filter windows_%,$*),zip -qrX $(NAME).zip,tar --owner=0 --group=0 -czf $(NAME).tar.gz) $(NAME)
 	rm -r $(DIST)/$(NAME)
