@@ -91,11 +91,11 @@ func printEventsJSON(stdout io.Writer, knowledge status.EventKnowledge, list jso
 
 func eventsText(list []status.Event, knowledge status.EventKnowledge, nodes []status.Node, now time.Time) string {
 	const mostNamed = 3
-	names := map[string]string{}
+	names := status.Labels(nodes)
 	for _, node := range nodes {
-		names[node.ID] = node.Name
+		names[node.ID] = cmp.Or(names[node.ID], node.Name)
 		if node.State == status.NodeSilent {
-			names[node.ID] = cmp.Or(node.Name, node.ID) + " (silent)"
+			names[node.ID] = cmp.Or(names[node.ID], node.ID) + " (silent)"
 		}
 	}
 	named := func(ids []string) string {
@@ -109,16 +109,19 @@ func eventsText(list []status.Event, knowledge status.EventKnowledge, nodes []st
 		return cmp.Or(strings.Join(shown, ", "), "-")
 	}
 	return tabulate(func(t table) {
-		t.row("EVENT ID", "NAME", "REPORTS", "LAST", "PRODUCERS", "CONSUMERS")
+		t.row("EVENT ID", "NAME", "REPORTS", "LAST", "ANNOUNCED", "PRODUCERS", "CONSUMERS")
 		for _, event := range list {
-			name, last := cmp.Or(event.Name, event.Meaning, "-"), "-"
+			name, last, state := cmp.Or(event.Name, event.Meaning, "-"), "-", "-"
 			if event.RangeEnd != "" {
 				name = "range to " + event.RangeEnd
 			}
 			if !event.LastSeen.IsZero() {
 				last = roughly(now.Sub(event.LastSeen)) + " ago"
 			}
-			t.row(event.ID, name, strconv.FormatUint(uint64(event.Count), 10), last, named(event.Producers), named(event.Consumers))
+			if event.State != "" {
+				state = fmt.Sprintf("%s, %s ago", event.State, roughly(now.Sub(event.StateAt)))
+			}
+			t.row(event.ID, name, strconv.FormatUint(uint64(event.Count), 10), last, state, named(event.Producers), named(event.Consumers))
 		}
 		t.row()
 		t.row(fmt.Sprintf("Events: %d. %s", len(list), knowledge.Summary))

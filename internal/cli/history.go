@@ -27,7 +27,7 @@ func printHistory(ctx context.Context, d daemon, query url.Values, p *printer) e
 	}
 	defer body.Close()
 	var text bytes.Buffer
-	stdout, since, count := p.stdout, time.Time{}, 0
+	stdout, since, count, hidden := p.stdout, time.Time{}, 0, 0
 	p.stdout = &text
 	lines := bufio.NewScanner(io.LimitReader(body, mostDownloadBytes))
 	lines.Split(wholeLines)
@@ -38,6 +38,10 @@ func printHistory(ctx context.Context, d daemon, query url.Values, p *printer) e
 		}
 		if entry.Type == monitor.EntryStart {
 			since = entry.Time
+			continue
+		}
+		if p.hides(entry) {
+			hidden++
 			continue
 		}
 		count++
@@ -52,5 +56,8 @@ func printHistory(ctx context.Context, d daemon, query url.Values, p *printer) e
 		return err
 	}
 	fmt.Fprintf(p.stderr, "Found %d in the history, which goes back to %s.\n", count, since.Local().Format(time.DateTime))
+	if hidden > 0 {
+		fmt.Fprintf(p.stderr, "Another %d are what gateways ask by themselves, and the answers. --questions shows them.\n", hidden)
+	}
 	return nil
 }

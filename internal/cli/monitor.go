@@ -25,6 +25,7 @@ var (
 		Help: `only messages about this event, such as 01.00.00.00.00.00.FF.FD or "Block 4"`,
 	}
 	segmentOption     = cmdline.Option{Name: "segment", Value: cmdline.Value{Placeholder: "NAME", Phrase: true}, Help: "only what entered on this segment"}
+	questionsOption   = cmdline.Option{Name: "questions", Help: "also what gateways ask by themselves, and the answers; --raw and --json always have it"}
 	rawOption         = cmdline.Option{Name: "raw", Help: "print CAN frames in candump's log format; not with --node or --event"}
 	gridConnectOption = cmdline.Option{Name: "gridconnect", Help: "as --raw, in GridConnect text"}
 	monitorJSON       = jsonOption("print each message or frame as a line of JSON")
@@ -34,7 +35,7 @@ var (
 var Monitor = asking(cmdline.Command{
 	Name: "monitor", Brief: "print the running gateway's traffic, live or recent",
 	About:   "Prints the traffic of a running gateway, until Ctrl-C.",
-	Options: []cmdline.Option{historyOption, nodeOption, eventOption, segmentOption, rawOption, gridConnectOption, monitorJSON},
+	Options: []cmdline.Option{historyOption, nodeOption, eventOption, segmentOption, questionsOption, rawOption, gridConnectOption, monitorJSON},
 	Notes: `--node, --event and --segment may be given more than once. A part of a name will do.
 
 To record a segment and replay it:
@@ -49,6 +50,7 @@ func printTraffic(ctx context.Context, call cmdline.Call, places search) error {
 	p := &printer{
 		stdout: call.Stdout, stderr: call.Stderr, raw: call.Has(rawOption) || call.Has(gridConnectOption),
 		gridConnect: call.Has(gridConnectOption), json: call.Has(monitorJSON), dated: call.Has(historyOption),
+		questions: call.Has(questionsOption) || call.Has(monitorJSON),
 	}
 	query := url.Values{"event": call.Values(eventOption), "segment": call.Values(segmentOption)}
 	if p.raw {

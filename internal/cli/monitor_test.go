@@ -10,7 +10,7 @@ import (
 
 func serveStream(t *testing.T, wantQuery, lines string) string {
 	return serve(t, func(w http.ResponseWriter, r *http.Request) {
-		if got := r.URL.RequestURI(); got != "/api/monitor?"+wantQuery {
+		if got := r.URL.Path + "?" + r.URL.RawQuery; got != "/api/monitor?"+wantQuery {
 			t.Errorf("asked for %s, want the query %s", got, wantQuery)
 		}
 		answerText(200, "application/x-ndjson", `{"type":"alive"}`+"\n"+lines)(w, r)
@@ -95,5 +95,14 @@ func TestANodeIsAskedForByItsName(t *testing.T) {
 	}
 	if got := run(t, Monitor, "--node", "shed", "--url", address); got.code != 2 || !strings.Contains(got.stderr, `no node is named "shed"`) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAGatewaysQuestionsAreHiddenOnlyInWords(t *testing.T) {
+	address := serveStream(t, "", `{"type":"message","title":"Verify node ID","question":"loop check"}`+"\n")
+	for option, want := range map[string]string{"--questions=false": "", "--questions": "[gateway's loop check]", "--json": "Verify node ID"} {
+		if got := run(t, Monitor, "--url", address, option).stdout; !strings.Contains(got, want) || (want == "") != (got == "") {
+			t.Errorf("%s: got %q, want %q", option, got, want)
+		}
 	}
 }

@@ -16,13 +16,17 @@ type printer struct {
 	raw, gridConnect, json bool
 	// dated is for the history, which may go back for days.
 	dated bool
+	// questions is set if what gateways ask by themselves is printed too.
+	questions bool
 }
+
+func (p *printer) hides(entry monitor.Entry) bool { return entry.Question != "" && !p.questions }
 
 func (p *printer) print(entry monitor.Entry, asJSON []byte) error {
 	var line string
 	out := p.stdout
 	switch {
-	case entry.Type == monitor.EntryAlive:
+	case entry.Type == monitor.EntryAlive, p.hides(entry):
 		return nil
 	case p.json:
 		line = printableJSON(asJSON)

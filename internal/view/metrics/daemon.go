@@ -45,7 +45,7 @@ func (s scrape) daemon(st *status.Status) {
 
 func (s scrape) sendTime(m metric, at time.Time) {
 	if !at.IsZero() {
-		s.send(m, float64(at.UnixMilli())/1000)
+		s.send(m, float64(status.Corrected(at, time.Now()).UnixMilli())/1000)
 	}
 }
 

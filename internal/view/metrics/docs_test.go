@@ -86,7 +86,7 @@ func TestManualExplainsEveryLabelValue(t *testing.T) {
 // A value that is missing until it first happens would hide that first time from increase(), and
 // from the test above.
 func TestEveryStatusConstantIsExportedFromTheStart(t *testing.T) {
-	files, err := filepath.Glob("../status/*.go")
+	files, err := filepath.Glob("../../status/*.go")
 	if err != nil {
 		t.Fatal(err)
 	}

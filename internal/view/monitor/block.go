@@ -14,6 +14,7 @@ import (
 //	time       tagTime, microseconds since 1970 (8 bytes)
 //	time step  tagTimeStep, microseconds since the time before (3)
 //	place      tagPlace, its number (1), segment and link (each a length of 2 bytes, and text)
+//	question   tagQuestion, before a message that is a gateway's question or an answer to one
 //	frame      tagFrame|length, place (1), identifier and flags (4), data
 //	message    tagMessage|length, place (1), source (6), MTI (2), destination (6, if addressed),
 //	           length (4, if it does not fit in the tag), the start of the data
@@ -25,6 +26,7 @@ const (
 	tagTime     = 0x01
 	tagTimeStep = 0x02
 	tagPlace    = 0x03
+	tagQuestion = 0x04
 	tagFrame    = 0x40
 	tagMessage  = 0x80
 
@@ -48,7 +50,7 @@ const (
 	keptBytes      = eventBytes + 256
 	longestMessage = messageHead + nodeIDBits/8 + 4 + keptBytes
 
-	longestWrite = timeBytes + 2 + 2*(2+longestName) + longestMessage
+	longestWrite = timeBytes + 2 + 2*(2+longestName) + 1 + longestMessage
 )
 
 type placeNumber uint8
@@ -80,11 +82,14 @@ type Record struct {
 	// Message has only the start of its data if Length is more.
 	Message olcb.Message
 	Length  int
+	// Question is set for what a gateway asks by itself, and for the answers.
+	Question bool
 }
 
 // blockReader takes the records of one kind from a copy of a block.
 type blockReader struct {
 	kind         Kind
+	clockStep    time.Duration
 	data         []byte
 	offset       int
 	serial       Serial
@@ -107,7 +112,7 @@ func (r *blockReader) name() string {
 
 // next reports whether there was another record. A message's data points into the block.
 func (r *blockReader) next(record *Record) bool {
-	for r.offset < len(r.data) {
+	for question := false; r.offset < len(r.data); {
 		switch tag := r.data[r.offset]; tag {
 		case tagTime:
 			r.microseconds = int64(binary.LittleEndian.Uint64(r.take(timeBytes)[1:]))
@@ -116,6 +121,9 @@ func (r *blockReader) next(record *Record) bool {
 		case tagPlace:
 			number := r.take(2)[1]
 			r.places[number] = Place{r.name(), r.name()}
+		case tagQuestion:
+			r.offset++
+			question = true
 		default:
 			place := r.data[r.offset+1]
 			if tag&tagMessage != 0 {
@@ -123,8 +131,9 @@ func (r *blockReader) next(record *Record) bool {
 			} else {
 				r.frame(record)
 			}
+			record.Question, question = question, false
 			if record.Kind == r.kind {
-				record.Serial, record.At, record.Place = r.serial, time.UnixMicro(r.microseconds), r.places[place]
+				record.Serial, record.At, record.Place = r.serial, time.UnixMicro(r.microseconds).Add(r.clockStep), r.places[place]
 				r.serial++
 				return true
 			}

@@ -27,6 +27,8 @@ func (testGlossary) NodeName(id olcb.NodeID) string {
 	return map[olcb.NodeID]string{panel: "Panel", signals: "Signals"}[id]
 }
 
+func (testGlossary) NodeLabel(olcb.NodeID) string { return "" }
+
 func (testGlossary) EventName(id olcb.EventID) string {
 	return map[olcb.EventID]string{namedEvent: "Yard throat occupied"}[id]
 }
@@ -158,6 +160,7 @@ func TestFramesInWords(t *testing.T) {
 type sameName string
 
 func (n sameName) NodeName(olcb.NodeID) string        { return string(n) }
+func (n sameName) NodeLabel(olcb.NodeID) string       { return string(n) }
 func (n sameName) EventName(olcb.EventID) string      { return string(n) }
 func (sameName) Consumers(olcb.EventID) []olcb.NodeID { return []olcb.NodeID{signals} }
 

@@ -30,6 +30,11 @@ type Entry struct {
 	DestinationName string `json:"destination_name,omitempty"`
 	Event           string `json:"event,omitempty"`
 	EventName       string `json:"event_name,omitempty"`
+	// SourceLabel and DestinationLabel are set for a node whose name another has too, as status.Node's Label is.
+	SourceLabel      string `json:"source_label,omitempty"`
+	DestinationLabel string `json:"destination_label,omitempty"`
+	// Question is set for what a gateway asks by itself, and for the answers. It says what that is for.
+	Question string `json:"question,omitempty"`
 	// Consumers are the first of the nodes that consume a reported event. ConsumedBy is for people.
 	Consumers  []string `json:"consumers,omitempty"`
 	ConsumedBy string   `json:"consumed_by,omitempty"`
@@ -66,6 +71,8 @@ const (
 // Glossary says what is known of IDs now. A name that is not known is "".
 type Glossary interface {
 	NodeName(olcb.NodeID) string
+	// NodeLabel is "" unless another node has the same name.
+	NodeLabel(olcb.NodeID) string
 	EventName(olcb.EventID) string
 	Consumers(olcb.EventID) []olcb.NodeID
 }
@@ -77,6 +84,9 @@ func (r *Record) Entry(glossary Glossary) Entry {
 		e.Title, e.Detail = describeFrame(&r.Frame)
 	} else {
 		e.setMessage(content{r.Message, r.Length, glossary})
+	}
+	if r.Question {
+		e.Question = purpose(&r.Message)
 	}
 	return e
 }
@@ -93,7 +103,9 @@ func (r *Record) Bare() Entry {
 func (e *Entry) setMessage(c content) {
 	e.Type, e.MTI, e.Data, e.Length = EntryMessage, c.MTI.String(), fmt.Sprintf("%X", c.Data), c.length
 	e.Source, e.SourceName = c.Source.String(), status.Printable(c.glossary.NodeName(c.Source))
+	e.SourceLabel = status.Printable(c.glossary.NodeLabel(c.Source))
 	if c.MTI.Addressed() {
+		e.DestinationLabel = status.Printable(c.glossary.NodeLabel(c.Destination))
 		e.Destination, e.DestinationName = c.Destination.String(), status.Printable(c.glossary.NodeName(c.Destination))
 	}
 	if event, ok := c.Event(); ok {
@@ -116,7 +128,7 @@ func (e *Entry) setConsumers(nodes []olcb.NodeID, glossary Glossary) {
 	for i, node := range nodes[:min(len(nodes), mostListed)] {
 		e.Consumers = append(e.Consumers, node.String())
 		if i < mostNamed {
-			names = append(names, cmp.Or(glossary.NodeName(node), node.String()))
+			names = append(names, cmp.Or(glossary.NodeLabel(node), glossary.NodeName(node), node.String()))
 		}
 	}
 	e.ConsumedBy = status.Printable(join(", ", names...))

@@ -28,7 +28,8 @@ type Excerpt struct {
 	More  bool
 	Count int
 
-	kind Kind
+	kind      Kind
+	clockStep time.Duration
 	// blocks has the newest first.
 	blocks []chosenBlock
 }
@@ -42,7 +43,7 @@ type chosenBlock struct {
 
 // Excerpt searches back from the present. It holds the router's lock for one block at a time.
 func (h *History) Excerpt(ctx context.Context, query Query) (*Excerpt, error) {
-	e := &Excerpt{kind: query.Kind}
+	e := &Excerpt{kind: query.Kind, clockStep: h.clockStep()}
 	var number uint64
 	h.underLock(func() { number, e.From = h.newest, h.next[query.Kind] })
 	pacer := pace.New(ctx)
@@ -81,7 +82,7 @@ func (h *History) copies(number uint64, query Query) iter.Seq[chosenBlock] {
 }
 
 func (e *Excerpt) search(block chosenBlock, query Query, pacer *pace.Pacer) {
-	reader, record := blockReader{kind: e.kind}, Record{}
+	reader, record := blockReader{kind: e.kind, clockStep: e.clockStep}, Record{}
 	for reader.reset(block.data, block.first); reader.next(&record) && pacer.Step(); {
 		if query.Passes == nil || query.Passes(&record) {
 			block.chosen = append(block.chosen, uint16(record.Serial-block.first))
@@ -107,7 +108,7 @@ func (e *Excerpt) search(block chosenBlock, query Query, pacer *pace.Pacer) {
 // Records returns the records, oldest first, until the context ends. Each is good until the next.
 func (e *Excerpt) Records(ctx context.Context) iter.Seq[*Record] {
 	return func(yield func(*Record) bool) {
-		reader, record, pacer := blockReader{kind: e.kind}, Record{}, pace.New(ctx)
+		reader, record, pacer := blockReader{kind: e.kind, clockStep: e.clockStep}, Record{}, pace.New(ctx)
 		for _, block := range slices.Backward(e.blocks) {
 			reader.reset(block.data, block.first)
 			for chosen := block.chosen; len(chosen) > 0 && reader.next(&record); {

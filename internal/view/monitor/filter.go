@@ -14,11 +14,13 @@ type Filter struct {
 	// Events are matched against the event ID, or the range, that a message carries. They are sorted.
 	Events   []olcb.EventID
 	Segments []string
+	// HideQuestions leaves out what gateways ask by themselves, and the answers.
+	HideQuestions bool
 }
 
 // Passes reports whether the filter passes a record. A filter for frames has only segments.
 func (f Filter) Passes(record *Record) bool {
-	return (len(f.Segments) == 0 || slices.Contains(f.Segments, record.Segment)) &&
+	return (!f.HideQuestions || !record.Question) && (len(f.Segments) == 0 || slices.Contains(f.Segments, record.Segment)) &&
 		f.passesNodes(record.Message) && f.passesEvent(record.Message)
 }
 

@@ -10,6 +10,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/limits"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 
@@ -21,7 +22,8 @@ const blockCount = limits.HistoryBytes / blockBytes
 // called under the router's lock, and readers take that lock to copy one block at a time.
 type History struct {
 	underLock func(func())
-	started   time.Time
+	steady    status.SteadyClock
+	questions questions
 	memory    *[blockCount][blockBytes]byte
 	blocks    [blockCount]blockInfo
 
@@ -53,7 +55,7 @@ type numberedPlace struct {
 // Message are called with.
 func NewHistory(underLock func(func())) *History {
 	h := &History{
-		underLock: underLock, started: time.Now(), memory: new([blockCount][blockBytes]byte),
+		underLock: underLock, steady: status.SteadyClock{Origin: time.Now()}, questions: newQuestions(), memory: new([blockCount][blockBytes]byte),
 		next: serials{1, 1}, places: make(map[Place]placeNumber, placesInBlock),
 	}
 	h.openBlock()
@@ -61,7 +63,10 @@ func NewHistory(underLock func(func())) *History {
 }
 
 // Started tells one run of a gateway, and so one series of serial numbers, from another.
-func (h *History) Started() time.Time { return h.started }
+func (h *History) Started() time.Time { return h.steady.Origin }
+
+// clockStep is what the times in the blocks lack, if the system's clock has been set since the start.
+func (h *History) clockStep() time.Duration { return status.ClockStep(h.Started(), time.Now()) }
 
 // Active is always true: a fault has happened by the time that someone looks.
 func (*History) Active() bool { return true }
@@ -92,6 +97,10 @@ func (h *History) Message(at time.Time, segment, link string, message olcb.Messa
 	place := h.recent[0].number
 	if !h.continues(at, segment, link) {
 		place = h.prepare(at, segment, link)
+	}
+	if message.MTI != olcb.EventReport && h.questions.note(at, link == "", &message) {
+		h.open[h.used] = tagQuestion
+		h.used++
 	}
 	out := (*[longestMessage]byte)(h.open[h.used:])
 	length := len(message.Data)
@@ -162,7 +171,7 @@ func (h *History) forgetPlaces() {
 }
 
 func (h *History) writeTime(at time.Time) {
-	microseconds, out := at.UnixMicro(), h.open[h.used:]
+	microseconds, out := time.Unix(0, h.steady.Nanoseconds(at)).UnixMicro(), h.open[h.used:]
 	if step := microseconds - h.microseconds; step >= 0 && step <= longestStep {
 		binary.LittleEndian.PutUint32(out, tagTimeStep|uint32(step)<<8)
 		h.used += timeStepBytes

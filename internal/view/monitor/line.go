@@ -17,9 +17,12 @@ func (p Place) name() string {
 
 // Line returns a message as one line of text, with the local time in the given layout.
 func (e Entry) Line(timeLayout string) string {
-	parties := join(" -> ", cmp.Or(e.SourceName, e.Source), cmp.Or(e.DestinationName, e.Destination))
-	return fmt.Sprintf("%s  %-11s  %-20s  %s", e.Time.Local().Format(timeLayout), Place{e.Segment, e.Link}.name(), parties,
-		join(" -> ", join(": ", e.Title, e.Detail), e.ConsumedBy))
+	parties := join(" -> ", cmp.Or(e.SourceLabel, e.SourceName, e.Source), cmp.Or(e.DestinationLabel, e.DestinationName, e.Destination))
+	words := join(" -> ", join(": ", e.Title, e.Detail), e.ConsumedBy)
+	if e.Question != "" {
+		words += "  [gateway's " + e.Question + "]"
+	}
+	return fmt.Sprintf("%s  %-11s  %-20s  %s", e.Time.Local().Format(timeLayout), Place{e.Segment, e.Link}.name(), parties, words)
 }
 
 // CandumpLine returns a frame in the format of candump's log.

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"encoding/binary"
+	"strconv"
 
 	"lcbgwd/canlink"
 	"lcbgwd/internal/view/search"
@@ -35,6 +36,7 @@ func (r *Record) appendContent(key []byte) []byte {
 	if r.Kind == Frames {
 		return append(canlink.AppendGridConnect(key, r.Frame), r.Frame.Length)
 	}
+	key = strconv.AppendBool(key, r.Question)
 	key = r.Message.Destination.Append(r.Message.Source.Append(key))
 	key = binary.BigEndian.AppendUint64(key, uint64(r.Length)<<16|uint64(r.Message.MTI))
 	return append(key, r.Message.Data...)
@@ -42,7 +44,10 @@ func (r *Record) appendContent(key []byte) []byte {
 
 // searchText is what entrySearchText in the page's entry.js gives.
 func (e Entry) searchText() string {
-	words := []string{e.Title, e.Detail, e.SourceName, e.DestinationName, e.ConsumedBy, Place{e.Segment, e.Link}.name(), e.MTI}
+	words := []string{
+		e.Title, e.Detail, e.SourceName, e.DestinationName, e.SourceLabel, e.DestinationLabel, e.ConsumedBy, e.Question,
+		Place{e.Segment, e.Link}.name(), e.MTI,
+	}
 	if e.Type == EntryFrame {
 		words = append(words, e.frameText())
 	}

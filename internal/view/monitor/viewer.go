@@ -14,7 +14,7 @@ type Viewer struct {
 
 // View returns a viewer of the records from now on.
 func (h *History) View(kind Kind) *Viewer {
-	v := &Viewer{history: h, reader: blockReader{kind: kind, data: make([]byte, 0, blockBytes)}}
+	v := &Viewer{history: h, reader: blockReader{kind: kind, clockStep: h.clockStep(), data: make([]byte, 0, blockBytes)}}
 	h.underLock(func() {
 		v.expected, v.wanted = h.next[kind], h.next[kind]
 		v.seek()
@@ -36,6 +36,7 @@ func (v *Viewer) Next(record *Record) (missed uint64, ok bool) {
 				return missed, true
 			}
 		}
+		v.reader.clockStep = v.history.clockStep()
 		var more bool
 		v.history.underLock(func() { more = v.fetch() })
 		if !more {

@@ -12,12 +12,12 @@ import (
 )
 
 type eventsHandler struct {
-	source    Source
+	source    *presenter
 	downloads downloads
 }
 
 func (h eventsHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	query := events.Query{Names: h.source.EventNames(), NodeName: h.source.NodeName}
+	query := events.Query{Names: h.source.EventNames(), NodeName: h.source.labelOrName}
 	var offset, limit int
 	err := parameters{
 		{"search", words(&query.Words)}, {"unconsumed", flag(&query.Unconsumed)}, {"offset", count(&offset, 0)}, {"limit", count(&limit, 1)},

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -31,6 +32,7 @@ type fixture struct {
 	table            *eventtable.Table
 	catalog          *events.Catalog
 	listener         *pipeListener
+	nodes            []status.Node
 	health           error
 	watches, refused atomic.Int32
 }
@@ -43,7 +45,7 @@ func (*fixture) EventNames() eventnames.Names   { return eventnames.Names{} }
 func (f *fixture) Events() *events.Catalog      { return f.catalog }
 func (*fixture) SettingsText() string           { return "name = \"Basement\"\n" }
 func (*fixture) RecentLog() []string            { return []string{"a line\n"} }
-func (*fixture) Nodes() []status.Node           { return nil }
+func (f *fixture) Nodes() []status.Node         { return slices.Clone(f.nodes) }
 func (*fixture) NodeName(id olcb.NodeID) string { return map[olcb.NodeID]string{panel: "Panel"}[id] }
 func (f *fixture) Watch()                       { f.watches.Add(1) }
 func (f *fixture) Healthy() error               { return f.health }

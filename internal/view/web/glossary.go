@@ -13,13 +13,13 @@ const mostNames = 4096
 
 // glossary is for one reply or batch. It remembers what would cost a turn at the router's lock.
 type glossary struct {
-	source Source
+	source *presenter
 	events eventnames.Names
 	index  func() *events.Index
 	names  map[olcb.NodeID]string
 }
 
-func newGlossary(source Source) glossary {
+func newGlossary(source *presenter) glossary {
 	return glossary{source, source.EventNames(), sync.OnceValue(source.Events().Recent), map[olcb.NodeID]string{}}
 }
 
@@ -36,5 +36,7 @@ func (g glossary) NodeName(id olcb.NodeID) string {
 	}
 	return name
 }
+
+func (g glossary) NodeLabel(id olcb.NodeID) string { return g.source.sharedNameLabel(id) }
 
 func (g glossary) Consumers(id olcb.EventID) []olcb.NodeID { return g.index().Consumers(id) }

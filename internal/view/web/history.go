@@ -7,7 +7,9 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"time"
 
+	"lcbgwd/internal/status"
 	"lcbgwd/internal/view/monitor"
 	"lcbgwd/internal/view/search"
 )
@@ -35,7 +37,7 @@ func (q *historyQuery) passes(glossary monitor.Glossary) func(*monitor.Record) b
 }
 
 type historyHandler struct {
-	source    Source
+	source    *presenter
 	history   *monitor.History
 	downloads downloads
 }
@@ -58,7 +60,7 @@ func (h historyHandler) write(ctx context.Context, body io.Writer, query history
 	out := bufio.NewWriter(body)
 	encoder := json.NewEncoder(out)
 	err = encoder.Encode(monitor.Entry{
-		Type: monitor.EntryStart, Time: cmp.Or(excerpt.Since, h.history.Started()), Serial: excerpt.From,
+		Type: monitor.EntryStart, Time: cmp.Or(excerpt.Since, status.Corrected(h.history.Started(), time.Now())), Serial: excerpt.From,
 		More: excerpt.More, StartedAt: h.history.Started(),
 	})
 	written := 0

@@ -11,12 +11,12 @@ import (
 
 // monitorHandler lets up to limits.Viewers follow the traffic.
 type monitorHandler struct {
-	source  Source
+	source  *presenter
 	history *monitor.History
 	seats   chan struct{}
 }
 
-func newMonitorHandler(source Source, history *monitor.History) *monitorHandler {
+func newMonitorHandler(source *presenter, history *monitor.History) *monitorHandler {
 	return &monitorHandler{source, history, make(chan struct{}, limits.Viewers)}
 }
 

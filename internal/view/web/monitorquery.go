@@ -34,6 +34,12 @@ func (q *monitorQuery) parameters(source Source) parameters {
 			return checkSegment(value, source)
 		}},
 		{"raw", flag(&q.raw)},
+		{"questions", func(name, value string) error {
+			var wanted bool
+			err := flag(&wanted)(name, value)
+			q.filter.HideQuestions = !wanted
+			return err
+		}},
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 type reportHandler struct {
-	source    Source
+	source    *presenter
 	history   *monitor.History
 	downloads downloads
 }

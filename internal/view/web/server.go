@@ -48,8 +48,8 @@ const (
 )
 
 // NewServer returns a server that is ready for Serve. Close ends its open streams too.
-func NewServer(source Source, history *monitor.History, metrics http.Handler, logger *slog.Logger) *http.Server {
-	mux := http.NewServeMux()
+func NewServer(gateway Source, history *monitor.History, metrics http.Handler, logger *slog.Logger) *http.Server {
+	source, mux := &presenter{Source: gateway}, http.NewServeMux()
 	addPage(mux)
 	mux.Handle("/metrics", metrics)
 	mux.Handle("/api/monitor", newMonitorHandler(source, history))

@@ -20,7 +20,7 @@ const (
 
 // stream sends one viewer's records as lines of JSON.
 type stream struct {
-	source  Source
+	source  *presenter
 	viewer  *monitor.Viewer
 	query   monitorQuery
 	started time.Time
