@@ -36,6 +36,18 @@ func (m *Map) Check() (Alias, bool) {
 	return 0, false
 }
 
+// CheckAgain is Check for a certain alias, such as one that a node has had before. It reports whether
+// that is free.
+func (m *Map) CheckAgain(alias Alias) bool {
+	state, _ := m.Lookup(alias)
+	if state != Free || alias&aliasMask == 0 {
+		return false
+	}
+	m.first = 0
+	m.set(alias, Checking, 0)
+	return true
+}
+
 // Departed starts the wait for objections to an alias that is being checked.
 func (m *Map) Departed(alias Alias, now time.Time) {
 	if state, _ := m.Lookup(alias); state == Checking {

@@ -12,6 +12,7 @@ import (
 	"lcbgwd/internal/core"
 	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/sim"
 	"lcbgwd/internal/sim/simnode"
@@ -137,6 +138,41 @@ func TestAFloodFillsTheBusAndDelaysNoOtherSource(t *testing.T) {
 				y.wantNoDiscards(t)
 			})
 		}
+	}
+}
+
+func TestAFloodOfTrainCommandsDelaysAnotherThrottlesBy50MillisecondsAtMost(t *testing.T) {
+	const flood = 3000
+	for way, add := range ways {
+		t.Run(way, func(t *testing.T) {
+			y := newYard()
+			flooder, other, train := add(y), add(y), y.on(y.bus.AddStation())
+			y.Run(time.Second)
+			train.send(train.Verified())
+			y.Run(2 * time.Second)
+			heard := map[olcb.NodeID]int{}
+			train.Heard = func(m olcb.Message) {
+				if m.MTI == trainproto.Command {
+					heard[m.Source]++
+				}
+			}
+			speed := func(from sender) {
+				from.send(olcb.Message{MTI: trainproto.Command, Source: from.ID, Destination: train.ID, Data: []byte{trainproto.SetSpeed, 0x40, 0}})
+			}
+			for range flood {
+				speed(flooder)
+			}
+			for sent := 1; sent <= 20; sent++ {
+				y.Run(y.Between(0, 50*time.Millisecond))
+				speed(other)
+				if !y.RunUntil(50*time.Millisecond, func() bool { return heard[other.ID] == sent }) {
+					t.Fatalf("command %d has not arrived", sent)
+				}
+			}
+			if during := heard[flooder.ID]; during == flood || !y.RunUntil(time.Minute, y.Idle) || heard[flooder.ID] != flood {
+				t.Errorf("%d of the flood had arrived by then, and %d in the end", during, heard[flooder.ID])
+			}
+		})
 	}
 }
 

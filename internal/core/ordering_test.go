@@ -1,14 +1,12 @@
 package core_test
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"slices"
 	"testing"
 	"time"
 
-	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/lcc/trainproto"
@@ -23,8 +21,10 @@ type crossing struct {
 	testing.TB
 	sources []*source
 	posted  []post
-	exits   []*exit
-	boards  []*sim.Station
+	// trainPosts counts those that are train commands.
+	trainPosts int
+	exits      []*exit
+	boards     []*sim.Station
 }
 
 // source is a node, and a number for its link.
@@ -36,10 +36,15 @@ type source struct {
 // post is a message that was sent. Its index is in its data, unless it is a stop or a clear.
 type post struct {
 	olcb.Message
-	link  int
-	class order.Class
-	// subject is what a stop or its undoing is about.
-	subject order.Subject
+	link int
+	role role
+}
+
+// role is what the rules of order make of a post. It is written out from them, and not asked of the
+// code under test. chain names the posts that stay in order across all links, if any.
+type role struct {
+	isCommand, isStop bool
+	chain             string
 }
 
 // exit is a node that hears the messages, through one port or connection.
@@ -117,105 +122,69 @@ func (c *crossing) post(from *source, kind int) {
 	case 7:
 		m.MTI, m.Data = olcb.EventReportWithPayload, slices.Concat(number, make([]byte, 1+c.Random.IntN(20)))
 	}
-	p := post{Message: m, link: from.link}
-	// Written out from the standards, and not asked of the code under test.
-	switch last := m.Data[len(m.Data)-1]; {
-	case kind <= 1 && last&1 == 1, kind == 2:
-		p.class = order.Stop
-	case kind <= 1, kind == 3:
-		p.class = order.Resume
-	case kind == 4, kind == 5:
-		p.class = order.Announcement
-	case kind != 6:
-		p.class = order.Command
+	c.posted = append(c.posted, post{m, from.link, role{
+		isCommand: kind < 4 || kind > 6,
+		isStop:    kind == 2 || (kind <= 1 && m.Data[len(m.Data)-1]&1 == 1),
+		chain:     []string{"layout", "layout", "trains", "trains", ""}[min(kind, 4)],
+	}})
+	if m.MTI == trainproto.Command {
+		c.trainPosts++
 	}
-	p.subject = []order.Subject{1, 2, order.Subject(train), order.Subject(train), 0}[min(kind, 4)]
-	c.posted = append(c.posted, p)
 	from.send(m)
 	// Messages from different links then reach the gateway in the order of their sending.
 	c.Run(time.Microsecond)
 }
 
-// arrivals returns the indexes of the posts other than stops as an exit heard them. It fails unless
-// each node's have all arrived once and in order (rule 1), and its stops at least once.
+// arrivals returns the indexes of the posts as an exit heard them. It fails unless each has arrived
+// once, and nothing else from the sources.
 func (c *crossing) arrivals(e *exit) (indexes []int) {
-	due, stops := map[olcb.NodeID][]int{}, map[string]int{}
+	due := map[string][]int{}
+	key := func(m olcb.Message) string { return fmt.Sprint(m.Source, m.MTI, m.Data) }
 	for i, p := range c.posted {
-		switch {
-		case p.Destination != 0 && p.Destination != e.id:
-		case p.class == order.Stop:
-			stops[fmt.Sprintf("%v %X", p.Source, p.Data)]++
-		default:
-			due[p.Source] = append(due[p.Source], i)
+		if p.Destination == 0 || p.Destination == e.id {
+			due[key(p.Message)] = append(due[key(p.Message)], i)
 		}
 	}
-	lastWasResume := map[olcb.NodeID]bool{}
 	for _, m := range e.heard {
-		line := due[m.Source]
-		switch class, _ := order.ClassifyMessage(&m); {
-		case class == order.Stop:
-			stops[fmt.Sprintf("%v %X", m.Source, m.Data)]--
-		case len(line) > 0 && m.MTI == c.posted[line[0]].MTI && bytes.Equal(m.Data, c.posted[line[0]].Data):
-			indexes, due[m.Source], lastWasResume[m.Source] = append(indexes, line[0]), line[1:], class == order.Resume
-		case class == order.Resume && lastWasResume[m.Source]:
-			// The latest word follows what it has overtaken.
-		case slices.ContainsFunc(c.sources, func(s *source) bool { return s.ID == m.Source }) && !responder.Identifies(m.MTI):
-			c.Fatalf("%s: %+v is out of its node's order, which has %v next", e.name, m, line[:min(len(line), 3)])
+		if line := due[key(m)]; len(line) > 0 {
+			indexes, due[key(m)] = append(indexes, line[0]), line[1:]
+		} else if slices.ContainsFunc(c.sources, func(s *source) bool { return s.ID == m.Source }) && !responder.Identifies(m.MTI) {
+			c.Fatalf("%s: no one sent %+v", e.name, m)
 		}
 	}
-	for node, line := range due {
+	for post, line := range due {
 		if len(line) > 0 {
-			c.Fatalf("%s: %d messages of %v never arrived", e.name, len(line), node)
-		}
-	}
-	for stop, missing := range stops {
-		if missing > 0 {
-			c.Fatalf("%s: the stop %s never arrived", e.name, stop)
+			c.Fatalf("%s: %s never arrived", e.name, post)
 		}
 	}
 	return indexes
 }
 
-// checkCommands holds each link's commands to their order (rule 2).
-func (c *crossing) checkCommands(e *exit, arrivals []int) {
-	latest := map[int]int{}
+// checkOrder holds the arrivals to rules 1, 2 and 4. A link that is paused is not read, so its train
+// commands arrive later than they were sent.
+func (c *crossing) checkOrder(e *exit, arrivals []int) {
+	latest := map[string]int{}
 	for _, i := range arrivals {
-		if p := c.posted[i]; p.class.IsCommand() {
-			if i < latest[p.link] {
-				c.Fatalf("%s: post %d came after %d of the same link", e.name, i, latest[p.link])
+		p := c.posted[i]
+		node, link, chain := fmt.Sprint("node ", p.Source), fmt.Sprint("link ", p.link), p.role.chain
+		if c.mayHavePaused() {
+			chain += link
+		}
+		for group, rule := range map[string]struct{ binds, mayPass bool }{
+			node: {true, p.role.isStop}, link: {p.role.isCommand, p.role.isStop}, "all " + chain: {p.role.chain != "", false},
+		} {
+			// A stop may have passed earlier posts, and none may pass it.
+			if rule.binds && i < latest[group] {
+				c.Fatalf("%s: post %d came after %d, both of %s", e.name, i, latest[group], group)
 			}
-			latest[p.link] = i
+			if rule.binds && !rule.mayPass {
+				latest[group] = i
+			}
 		}
 	}
 }
 
-// checkLastWords fails if what is heard last of anything is from before its last stop (rule 5).
-func (c *crossing) checkLastWords(e *exit) {
-	heardLast := map[order.Subject][]byte{}
-	for _, m := range e.heard {
-		if class, _ := order.ClassifyMessage(&m); class != order.Stop && class != order.Resume {
-			continue
-		}
-		subject := order.Subject(m.Destination)
-		if m.Destination == 0 {
-			subject = order.Subject(1 + m.Data[7]>>1&1)
-		}
-		heardLast[subject] = m.Data
-	}
-	sinceStop := map[order.Subject][][]byte{}
-	for _, p := range c.posted {
-		if p.class == order.Stop {
-			sinceStop[p.subject] = [][]byte{p.Data}
-		} else if sinceStop[p.subject] != nil {
-			sinceStop[p.subject] = append(sinceStop[p.subject], p.Data)
-		}
-	}
-	for subject, last := range heardLast {
-		if allowed := sinceStop[subject]; allowed != nil && !slices.ContainsFunc(allowed, func(data []byte) bool { return bytes.Equal(data, last) }) {
-			c.Fatalf("%s: the last word for %X is %X, and since its stop there were %X", e.name, uint64(subject), last, allowed)
-		}
-	}
-}
+func (c *crossing) mayHavePaused() bool { return c.trainPosts > limits.BusFairShare }
 
 // check lets all arrive, checks each exit, and starts afresh.
 func (c *crossing) check(more func(e *exit, arrivals []int)) {
@@ -224,12 +193,11 @@ func (c *crossing) check(more func(e *exit, arrivals []int)) {
 	}
 	for _, e := range c.exits {
 		arrivals := c.arrivals(e)
-		c.checkCommands(e, arrivals)
-		c.checkLastWords(e)
+		c.checkOrder(e, arrivals)
 		more(e, arrivals)
 		e.heard = nil
 	}
-	c.posted = nil
+	c.posted, c.trainPosts = nil, 0
 }
 
 func TestRandomTrafficKeepsTheRulesOfOrder(t *testing.T) {
@@ -248,7 +216,7 @@ func TestRandomTrafficKeepsTheRulesOfOrder(t *testing.T) {
 			c.check(func(*exit, []int) {})
 		}
 
-		// Rule 3: without a flood, all but stops and announcements keep the order of arrival.
+		// Rule 3: without a flood, all but stops keep the order of arrival.
 		for _, from := range c.sources {
 			c.post(from, 9)
 		}
@@ -258,14 +226,13 @@ func TestRandomTrafficKeepsTheRulesOfOrder(t *testing.T) {
 				c.post(pick(w, c.sources), pick(w, []int{3, 4, 8, 9}))
 			}
 			c.check(func(e *exit, arrivals []int) {
-				arrivals = slices.DeleteFunc(arrivals, func(i int) bool { return c.posted[i].class == order.Announcement })
 				if !slices.IsSorted(arrivals) {
 					t.Fatalf("%s: calm links came as %v", e.name, arrivals)
 				}
 			})
 		}
 
-		// Rule 4: another node's event does not wait for a board's announcements.
+		// Nor does another node's event wait for a flood of announcements.
 		for range sim.BoardEvents {
 			c.post(c.sources[0], 4)
 		}

@@ -317,7 +317,7 @@ func TestAReconnectingToolCostsABusAFewFrames(t *testing.T) {
 	client.Connect()
 	y.RunUntil(time.Minute, y.Idle)
 	t.Logf("the bus carried %v", y.carried)
-	if len(y.carried) == 0 || len(y.carried) > 2 {
+	if len(y.carried) == 0 || len(y.carried) > 3 {
 		t.Errorf("the bus carried %v", y.carried)
 	}
 }

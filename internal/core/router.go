@@ -90,21 +90,13 @@ func (a aboveRoutes) Notice(notice route.Notice) {
 func (r *Router) Advance(now time.Time) {
 	r.clock.Set(now)
 	r.report.PollTap()
-	for _, s := range r.segments {
-		s.linkLayer.Advance()
-	}
 	r.clock.RunDue()
 	r.senders.Resume()
 }
 
-// Deadline returns when Advance must next be called, or the zero time if nothing is pending.
-func (r *Router) Deadline() time.Time {
-	deadline := r.clock.Next()
-	for _, s := range r.segments {
-		deadline = clock.Earlier(deadline, s.linkLayer.Deadline())
-	}
-	return deadline
-}
+// Deadline returns when Advance must next be called, or the zero time if nothing is pending. A call
+// that comes much later shows that the process was not running, and no time-out counts that time.
+func (r *Router) Deadline() time.Time { return r.clock.Next() }
 
 // SetInfo changes what the own node says of itself.
 func (r *Router) SetInfo(info olcb.NodeInfo) { r.routes.SetInfo(info) }

@@ -3,9 +3,11 @@ package core
 import (
 	"slices"
 
+	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/loop"
 	"lcbgwd/internal/core/route"
 	"lcbgwd/internal/core/segment"
+	"lcbgwd/olcb"
 )
 
 // Segment is one alias space.
@@ -56,4 +58,13 @@ func (s *Segment) Close() { s.routing.Close() }
 func (s *Segment) Remove() {
 	s.routing.Remove()
 	s.router.segments = slices.DeleteFunc(s.router.segments, func(other *Segment) bool { return other == s })
+}
+
+// ProxyAliases returns the alias that the own node and each node beyond has here, or last had.
+func (s *Segment) ProxyAliases() map[olcb.NodeID]aliasmap.Alias { return s.linkLayer.ProxyAliases() }
+
+// RestoreProxyAliases takes those of an earlier run, before the first Advance. Each node gets its
+// alias again when it is heard, unless another has taken that.
+func (s *Segment) RestoreProxyAliases(aliases map[olcb.NodeID]aliasmap.Alias) {
+	s.linkLayer.RestoreProxyAliases(aliases)
 }

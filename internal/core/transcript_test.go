@@ -189,6 +189,12 @@ func (p *player) act(verb, first, second string) (known bool) {
 			p.Fatal(err)
 		}
 		p.wait(duration)
+	case "pause":
+		duration, err := time.ParseDuration(first)
+		if err != nil {
+			p.Fatal(err)
+		}
+		p.now = p.now.Add(duration)
 	case "down":
 		p.end(first).disconnect()
 	case "up":

@@ -56,7 +56,6 @@ const (
 	// A bus that its own nodes keep full is a problem after BusFull, or BusFullAtPowerUp if they announce events.
 	BusFull          = 10 * time.Second
 	BusFullAtPowerUp = 45 * time.Second
-	StoppedTrains    = 4096
 )
 
 // Nodes and aliases.
@@ -80,8 +79,10 @@ const (
 	UnidentifiedHold           = 32768
 	UnidentifiedShare          = 16
 	// Answer is how long the gateway waits for a node that it has asked.
-	Answer         = 3 * time.Second
-	DelayedAnswer  = 2 * time.Minute
+	Answer        = 3 * time.Second
+	DelayedAnswer = 2 * time.Minute
+	// For Exchange after a datagram or stream data, a node is asked nothing. It outlasts a bootloader's erase.
+	Exchange       = 12 * time.Second
 	SilentNodes    = 4096
 	SilentShown    = 24 * time.Hour
 	Lookups        = 2048

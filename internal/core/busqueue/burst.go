@@ -47,7 +47,7 @@ func (b *Bus) awaitTurn(class order.Class) bool {
 	// While others keep an adapter's frames waiting, they need no gap. The estimate may also be too
 	// careful, so the adapter gets what it can safely hold, and has room for a stop beyond that.
 	if !b.facts.ConfirmsOnBus && b.handedOver > 0 && now.Sub(b.inFlight[0].taken) > adapterDelay {
-		return len(b.inFlight) < limits.AdapterWindow-roomForStops || (class == order.Stop && len(b.inFlight) < limits.AdapterWindow)
+		return len(b.inFlight) < limits.AdapterWindow-roomForStops || (class.IsStop() && len(b.inFlight) < limits.AdapterWindow)
 	}
 	limit, gapEnds := limits.BusBurst, burst.lastSettled.Add(b.duration(estimatedGapBits))
 	if b.lastHeard.After(burst.started) {

@@ -7,7 +7,6 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
@@ -113,21 +112,6 @@ func (b *Bus) Heard(frame *can.Frame, h *frames.Header) {
 	b.countOthers(h, bits)
 	if !b.facts.ConfirmsOnBus {
 		b.estimateAfter(frame, bits)
-	}
-	if class, subject := order.ClassifyFrame(frame, h); class == order.Stop || class == order.Resume {
-		b.queue.lastWord.FrameLeaves(frame, h, b.queue.waiting.Moment())
-		b.overtakenInFlight(subject)
-	}
-}
-
-// overtakenInFlight takes what a node on the bus has stopped, while the edge may have its undoing.
-func (b *Bus) overtakenInFlight(subject order.Subject) {
-	for i := range b.inFlight {
-		item := &b.inFlight[i].Item
-		if class, its := order.ClassifyFrame(&item.Frame, &item.Header); class == order.Resume && its == subject {
-			b.queue.keepLastWord(*item, 0)
-			b.Wake()
-		}
 	}
 }
 
@@ -248,11 +232,6 @@ func (b *Bus) settle(index int, lost bool) {
 	if settled.Header.Kind == frames.CheckID && IsHousekeeping(&settled.Item) {
 		b.port.CheckDeparted(settled.Frame, lost)
 	}
-}
-
-// InFlightFrom reports whether the edge has a frame from an alias that is not on the bus yet.
-func (b *Bus) InFlightFrom(alias aliasmap.Alias) bool {
-	return slices.ContainsFunc(b.inFlight, func(f inFlight) bool { return f.Header.Source == alias })
 }
 
 // Drained reports whether nothing waits that the bus could take.

@@ -110,16 +110,27 @@ func TestOnlyTheSenderThatIsFarAheadIsPausedAndNotForAPowerUp(t *testing.T) {
 	}
 }
 
-func TestAStopGoesFirstAndAgainAfterTheClearThatItOvertook(t *testing.T) {
+func TestAStopPassesAFloodAndTakesAlongAnEarlierClear(t *testing.T) {
+	const clearStop, stop = ":X195B4BBBN010000000000FFFC;", ":X195B4CCCN010000000000FFFD;"
 	r := newRig(status.LinkSerial)
 	r.push(20, event)
-	r.push(1, ":X195B4AAAN010000000000FFFC;")
-	r.push(1, ":X195B4BBBN010000000000FFFD;")
+	r.from = r.NewLink(status.LinkGridConnectClient, "panel", "main")
+	r.push(1, clearStop)
+	r.push(1, stop)
 	r.Clock.Run(time.Second)
-	want := slices.Concat([]can.Frame{layertest.Frame(":X195B4BBBN010000000000FFFD;")}, slices.Repeat([]can.Frame{layertest.Frame(event)}, 20),
-		[]can.Frame{layertest.Frame(":X195B4AAAN010000000000FFFC;"), layertest.Frame(":X195B4AAAN010000000000FFFD;")})
+	want := append([]can.Frame{layertest.Frame(clearStop), layertest.Frame(stop)}, slices.Repeat([]can.Frame{layertest.Frame(event)}, 20)...)
 	if !slices.Equal(r.taken, want) {
 		t.Errorf("got %v", r.taken)
+	}
+}
+
+func TestAFloodOfTrainCommandsIsPausedOnlyWhileTheyLeave(t *testing.T) {
+	r := newRig(status.LinkCAN)
+	r.push(limits.BusFairShare+1, ":X195EBAAAN0BBB004000;")
+	paused := r.queue.Holds(r.from) && r.from.Paused()
+	r.hear(1, time.Second)
+	if !paused || r.from.Paused() {
+		t.Errorf("paused at first: %v, and while others keep the bus: %v", paused, r.from.Paused())
 	}
 }
 

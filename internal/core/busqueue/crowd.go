@@ -90,9 +90,8 @@ func (b *Bus) fullForLong() bool {
 		(c.unannounced >= limits.BusFull || c.lastFull.Sub(c.fullSince) >= limits.BusFullAtPowerUp)
 }
 
-// CrowdedUntil is a time by which frames that the crowd has kept off the bus will have come, unless
-// it goes on.
-func (b *Bus) CrowdedUntil() time.Time { return b.crowd.lastCrowded.Add(4 * crowdWindow) }
+// Crowded reports whether frames that others have kept off the bus may still be about to come.
+func (b *Bus) Crowded() bool { return b.clock.Since(b.crowd.lastCrowded) < 4*crowdWindow }
 
 // Talker is an alias, and its share of the frames on a full bus.
 type Talker struct {

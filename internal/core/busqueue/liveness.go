@@ -70,16 +70,16 @@ func (b *Bus) Starved() bool {
 // crowded does not count, since our frames may only be losing arbitration.
 func (b *Bus) review() {
 	now := b.clock.Now()
-	withRoom := now.Sub(clock.Later(b.waitingSince, b.crowd.lastCrowded))
+	withRoom := b.clock.Since(clock.Later(b.waitingSince, b.crowd.lastCrowded))
 	if b.state == flowing {
 		if b.unconfirmed() == 0 && !b.refused {
 			return
 		}
-		if now.Sub(clock.Later(b.waitingSince, b.lastHeard)) >= limits.BusSilence || withRoom >= limits.BusStarvation {
+		if b.clock.Since(clock.Later(b.waitingSince, b.lastHeard)) >= limits.BusSilence || withRoom >= limits.BusStarvation {
 			b.stall()
 		}
 	}
-	if b.state != away && now.Sub(b.waitingSince) >= slowAfter {
+	if b.state != away && b.clock.Since(b.waitingSince) >= slowAfter {
 		b.link.NoteDelay()
 	}
 	if b.state == stalled && withRoom >= limits.BusStale {

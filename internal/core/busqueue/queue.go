@@ -39,19 +39,19 @@ const (
 	Definitions
 	Questions
 	hurriedDefinitions
+	defences
 	// An alias whose node is not known has the flow firstAliasFlow plus itself.
 	firstAliasFlow
-	// urgentBit makes of a node's flow one for what must overtake it.
-	urgentBit order.Flow = 1 << 49
 )
 
 // Queue is the frames that wait for a port, counted in each way that a decision needs.
 type Queue struct {
-	clock    *clock.Clock
-	waiting  *order.Queue[Item]
-	lastWord order.LastWord
+	clock   *clock.Clock
+	waiting *order.Queue[Item]
 	// moving is set while what is queued can be expected to leave.
 	moving bool
+	// trainsMoved is the uptime at which a train command last left, or began to wait alone.
+	trainsMoved time.Duration
 
 	// fromBuses leaves out announcements and stream data, which have other bounds.
 	fromBuses int
@@ -100,12 +100,15 @@ func (q *Queue) Wake() { q.waiting.Wake() }
 // Push queues a frame in a flow, and pauses its sender if that is far ahead. A frame that is only
 // passed on may have the flow zero, if its node is not known.
 func (q *Queue) Push(item Item, flow order.Flow) {
-	item.class, _ = order.ClassifyFrame(&item.Frame, &item.Header)
+	item.class = order.ClassifyFrame(&item.Frame, &item.Header)
+	if item.class.IsForTrain() && q.waiting.Backlog().ForTrains == 0 {
+		q.trainsMoved = q.clock.Uptime()
+	}
 	if isPassed(&item) {
 		flow = q.passedFlow(item.Header.Source, flow)
 	}
 	q.push(item, flow, item.Header.Part.Continued())
-	if item.Origin != nil && q.isAhead(item.Origin, 0, limits.BusFairShare) {
+	if item.Origin != nil && (q.isAhead(item.Origin, 0, limits.BusFairShare) || q.floodsTrains(item.Origin, 0)) {
 		item.Origin.PauseFor(q)
 	}
 }
@@ -134,10 +137,20 @@ func (q *Queue) isAhead(sender *link.Link, slack, share int) bool {
 	return (full && its.Pressing > share) || (fullOfAnnouncements && its.Announcements > share)
 }
 
+// floodsTrains reports whether a sender is within slack of flooding with train commands, which no other
+// sender's may pass. It is not paused while they do not leave: that would help no one, and would keep
+// it from the other ports.
+func (q *Queue) floodsTrains(sender *link.Link, slack int) bool {
+	const standstill = 50 * time.Millisecond
+	most := limits.BusFairShare - slack
+	return q.waiting.Backlog().ForTrains > most && q.waiting.BacklogOf(sender).ForTrains > most &&
+		q.moving && q.clock.Uptime()-q.trainsMoved < standstill
+}
+
 // Holds implements link.Bottleneck.
 func (q *Queue) Holds(sender *link.Link) bool {
 	const slack = 64 // so that a sender is not woken for every frame
-	return q.isAhead(sender, slack, limits.BusFairShare/2)
+	return q.isAhead(sender, slack, limits.BusFairShare/2) || q.floodsTrains(sender, limits.BusFairShare/4)
 }
 
 // PushOwn queues a frame of a reservation. If it is joined, the flow's next frame follows at once.
@@ -148,7 +161,7 @@ func (q *Queue) PushOwn(flow order.Flow, frame can.Frame, joined bool) {
 // PushDefinition queues the Alias Map Definition of an alias for which a command waits. It goes
 // ahead of other definitions, unless one of those may have to come first.
 func (q *Queue) PushDefinition(frame can.Frame) {
-	item := Item{Frame: frame, Header: frames.Parse(&frame), class: order.Command}
+	item := Item{Frame: frame, Header: frames.Parse(&frame), class: order.Report}
 	if q.HasFrom(item.Header.Source) || q.resets > 0 {
 		q.PushOwn(Definitions, frame, false)
 	} else {
@@ -159,7 +172,7 @@ func (q *Queue) PushDefinition(frame can.Frame) {
 // PushUrgent queues a frame of a reservation ahead of all others, unless the same waits there already.
 func (q *Queue) PushUrgent(frame can.Frame) {
 	if q.urgent[frame] == 0 {
-		q.push(Item{Frame: frame, Header: frames.Parse(&frame), class: order.Urgent}, urgentBit, false)
+		q.push(Item{Frame: frame, Header: frames.Parse(&frame), class: order.Urgent}, defences, false)
 	}
 }
 
@@ -175,21 +188,12 @@ func (q *Queue) Next() *Item { return q.waiting.Next() }
 // Pop removes and returns the frame that Next has just returned.
 func (q *Queue) Pop(next *Item) Item {
 	item := *next
-	arrival := q.waiting.Pop()
+	q.waiting.Pop()
 	q.count(&item, -1)
-	if item.class == order.Stop || item.class == order.Resume {
-		q.keepLastWord(item, arrival)
+	if item.class.IsForTrain() {
+		q.trainsMoved = q.clock.Uptime()
 	}
 	return item
-}
-
-// keepLastWord takes a stop, or its undoing, that is going to the port.
-func (q *Queue) keepLastWord(item Item, arrival clock.Moment) {
-	again, due := q.lastWord.FrameLeaves(&item.Frame, &item.Header, arrival)
-	if due {
-		item.Frame, item.class = again, order.Urgent
-		q.push(item, urgentBit|order.Flow(item.Node), false)
-	}
 }
 
 // isPassed reports whether a frame is another's, which the gateway only passes on.

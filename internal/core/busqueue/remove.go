@@ -42,8 +42,10 @@ func isRevocable(item *Item) bool { return IsHousekeeping(item) && item.Header.K
 // Revoke takes out the housekeeping of an alias that is given up, and was defined for a node or none.
 func (q *Queue) Revoke(alias aliasmap.Alias, node olcb.NodeID) {
 	match := q.counted(func(item *Item) bool { return item.Header.Source == alias && isRevocable(item) })
-	if q.aliases[alias].revocable > 0 {
-		q.waiting.RemoveIn([]order.Flow{Checks, Definitions, order.Flow(node)}, match)
+	for _, flow := range [...]order.Flow{Checks, Definitions, order.Flow(node)} {
+		if q.aliases[alias].revocable > 0 {
+			q.waiting.RemoveIn(flow, match)
+		}
 	}
 	if q.aliases[alias].revocable > 0 {
 		q.waiting.RemovePressing(match)
@@ -52,7 +54,7 @@ func (q *Queue) Revoke(alias aliasmap.Alias, node olcb.NodeID) {
 
 // removeFor shows match each frame that the gateway sends for a node, in order.
 func (q *Queue) removeFor(node olcb.NodeID, match func(*Item) bool) int {
-	usual, found := []order.Flow{order.Flow(node)}, 0
+	usual, found := order.Flow(node), 0
 	q.waiting.RemoveIn(usual, func(item *Item) bool {
 		if item.Node == node {
 			found++

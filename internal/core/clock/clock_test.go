@@ -35,3 +35,31 @@ func TestStartingATimerAgainAllocatesNothing(t *testing.T) {
 		t.Errorf("%v allocations", allocations)
 	}
 }
+
+func TestAPauseCountsForNoTimeOutAndLeavesTimeToReadWhatHasArrived(t *testing.T) {
+	for _, pause := range []time.Duration{3 * time.Second, 3010 * time.Millisecond, time.Hour} {
+		c := New(time.Unix(0, 0))
+		asked, timeOut := c.Now(), c.After(3*time.Second, func() {})
+		c.Set(asked.Add(pause))
+		c.Run(time.Second)
+		if !timeOut.Pending() || c.Since(asked) >= 3*time.Second || c.Now().Sub(asked) != pause+time.Second {
+			t.Errorf("after a pause of %v, %v have counted", pause, c.Since(asked))
+		}
+		c.Run(2 * time.Second)
+		if timeOut.Pending() {
+			t.Errorf("after a pause of %v the timer never runs", pause)
+		}
+	}
+}
+
+func TestTimersRunOnAMachineThatIsAlwaysLate(t *testing.T) {
+	c := New(time.Unix(0, 0))
+	timer := c.After(time.Minute, func() {})
+	for range 10 {
+		c.Set(c.Next().Add(time.Second))
+		c.RunDue()
+	}
+	if timer.Pending() {
+		t.Errorf("the timer is pending after %v", c.Uptime())
+	}
+}

@@ -9,7 +9,7 @@ import (
 type Timer struct {
 	clock   *Clock
 	action  func()
-	due     time.Time
+	due     time.Duration
 	order   Moment
 	index   int
 	pending bool
@@ -29,7 +29,7 @@ func (c *Clock) After(delay time.Duration, action func()) *Timer {
 func (t *Timer) Start(delay time.Duration) {
 	t.Stop()
 	c := t.clock
-	t.due, t.order = c.now.Add(delay), c.Moment()
+	t.due, t.order = c.uptime+delay, c.Moment()
 	heap.Push(&c.timers, t)
 }
 
@@ -56,7 +56,7 @@ func (h timerHeap) Len() int { return len(h) }
 
 func (h timerHeap) Less(i, j int) bool {
 	a, b := h[i], h[j]
-	return a.due.Before(b.due) || (a.due.Equal(b.due) && a.order < b.order)
+	return a.due < b.due || (a.due == b.due && a.order < b.order)
 }
 
 func (h timerHeap) Swap(i, j int) {

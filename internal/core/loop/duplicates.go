@@ -62,7 +62,7 @@ func (g *Guard) suspectDuplicate(n *route.Node, old, current *link.Link) {
 	check := &duplicateCheck{moves: 1, old: old, current: current}
 	g.suspects[n] = check
 	g.clock.After(loopsSettle, func() {
-		if !n.Present() || !old.Open() || !current.Open() {
+		if !n.Present() || !old.Open() || !current.Open() || g.routes.InExchange(n.ID) {
 			delete(g.suspects, n)
 			return
 		}

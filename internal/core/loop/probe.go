@@ -35,9 +35,10 @@ type probeKey uint64
 type probe struct {
 	key probeKey
 	// left lists the links that it was sent on singly, and everywhere is set if it went to all.
-	left          []*link.Link
-	everywhere    bool
-	sent, expires time.Time
+	left       []*link.Link
+	everywhere bool
+	sent       time.Time
+	life       time.Duration
 	// blocks is how many links had been blocked by then. A later block may have cut its loop.
 	blocks uint64
 }
@@ -68,7 +69,7 @@ func (g *Guard) probe(l *link.Link) {
 
 func (g *Guard) expect(key probeKey, l *link.Link, life time.Duration) {
 	ps, now := &g.probes, g.clock.Now()
-	for len(ps.byAge) > 0 && (len(ps.byAge) >= limits.LoopProbes || now.After(ps.byAge[0].expires)) {
+	for len(ps.byAge) > 0 && (len(ps.byAge) >= limits.LoopProbes || g.clock.Since(ps.byAge[0].sent) > ps.byAge[0].life) {
 		if oldest := ps.byAge[0]; ps.byKey[oldest.key] == oldest {
 			delete(ps.byKey, oldest.key)
 		}
@@ -76,7 +77,7 @@ func (g *Guard) expect(key probeKey, l *link.Link, life time.Duration) {
 	}
 	p := g.awaited(key)
 	if p == nil || p.blocks != g.blocks.count {
-		p = &probe{key: key, sent: now, expires: now.Add(life), blocks: g.blocks.count}
+		p = &probe{key: key, sent: now, life: life, blocks: g.blocks.count}
 		ps.byKey[key] = p
 		ps.byAge = append(ps.byAge, p)
 	}
@@ -88,7 +89,7 @@ func (g *Guard) expect(key probeKey, l *link.Link, life time.Duration) {
 }
 
 func (g *Guard) awaited(key probeKey) *probe {
-	if p := g.probes.byKey[key]; p != nil && !g.clock.Now().After(p.expires) {
+	if p := g.probes.byKey[key]; p != nil && g.clock.Since(p.sent) <= p.life {
 		return p
 	}
 	return nil

@@ -1,20 +1,15 @@
 package order
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
-	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/limits"
 )
 
 // Flow names what stays in order in any case, which is mostly all from one node.
 type Flow uint64
-
-// stops is the flow in which a flow's stops wait apart, so that nothing can hold them up.
-func (f Flow) stops() Flow { return f | 1<<63 }
 
 // Ticket is what the queue must know of a value.
 type Ticket struct {
@@ -28,12 +23,12 @@ type Ticket struct {
 
 // Queue holds the values that wait for one exit.
 type Queue[Value any] struct {
-	ready   func(*Value) bool
-	flows   map[Flow]*flow[Value]
-	senders map[*link.Link]*sender[Value]
-	// length counts all values, and announcements those of that class.
-	length, announcements int
-	arrivals              clock.Moment
+	ready               func(*Value) bool
+	flows               map[Flow]*flow[Value]
+	senders             map[*link.Link]*sender[Value]
+	emergencies, trains sharedChain[Value]
+	backlog             Backlog
+	arrivals            uint32
 
 	turns[Value]
 	spareEntries spares[entry[Value]]
@@ -41,20 +36,9 @@ type Queue[Value any] struct {
 	spareSenders spares[sender[Value]]
 }
 
-type entry[Value any] struct {
-	value Value
-	flow  *flow[Value]
-	from  *sender[Value]
-	// next is the flow's next entry. The commands of one sender form a second list.
-	next, earlierCommand, laterCommand *entry[Value]
-	arrival                            clock.Moment
-	class                              Class
-	joined                             bool
-}
-
 type flow[Value any] struct {
-	name        Flow
-	first, last *entry[Value]
+	name Flow
+	chain[Value]
 	// pressing counts the entries that are no announcements.
 	pressing int
 	linePlace[Value]
@@ -62,11 +46,11 @@ type flow[Value any] struct {
 
 // sender is a link that has something waiting.
 type sender[Value any] struct {
-	link                  *link.Link
-	length, announcements int
+	link    *link.Link
+	backlog Backlog
 	// flooding is set from when the link has more than its share waiting until it has nothing.
-	flooding    bool
-	lastCommand *entry[Value]
+	flooding bool
+	commands chain[Value]
 	senderTurns[Value]
 }
 
@@ -75,57 +59,56 @@ func NewQueue[Value any](ready func(*Value) bool) *Queue[Value] {
 	return &Queue[Value]{ready: ready, flows: map[Flow]*flow[Value]{}, senders: map[*link.Link]*sender[Value]{}}
 }
 
-// Backlog counts what waits, with the announcements apart, since a power-up makes so many.
-type Backlog struct{ Pressing, Announcements int }
+// Backlog counts what waits. Announcements are apart, since a power-up makes so many, and all else
+// is Pressing. ForTrains is the part of that which is train commands.
+type Backlog struct{ Pressing, Announcements, ForTrains int }
+
+func (b *Backlog) add(class Class, change int) {
+	if class == Announcement {
+		b.Announcements += change
+	} else {
+		b.Pressing += change
+	}
+	if class.IsForTrain() {
+		b.ForTrains += change
+	}
+}
+
+func (b *Backlog) total() int { return b.Pressing + b.Announcements }
 
 // Len counts the waiting values.
-func (q *Queue[Value]) Len() int { return q.length }
+func (q *Queue[Value]) Len() int { return q.backlog.total() }
 
 // Backlog counts all that waits.
-func (q *Queue[Value]) Backlog() Backlog { return Backlog{q.length - q.announcements, q.announcements} }
+func (q *Queue[Value]) Backlog() Backlog { return q.backlog }
 
 // BacklogOf counts what waits from one link.
 func (q *Queue[Value]) BacklogOf(from *link.Link) Backlog {
 	if s := q.senders[from]; s != nil {
-		return Backlog{s.length - s.announcements, s.announcements}
+		return s.backlog
 	}
 	return Backlog{}
 }
 
-// Has reports whether something waits in a flow.
-func (q *Queue[Value]) Has(name Flow) bool {
-	return q.flows[name] != nil || q.flows[name.stops()] != nil
-}
-
 // First returns the oldest value of a flow, or nil.
 func (q *Queue[Value]) First(name Flow) *Value {
-	f, stops := q.flows[name], q.flows[name.stops()]
-	if f == nil || (stops != nil && stops.first.arrival < f.first.arrival) {
-		f = stops
+	if f := q.flows[name]; f != nil {
+		return &f.front.value
 	}
-	if f == nil {
-		return nil
-	}
-	return &f.first.value
+	return nil
 }
 
 // MayPass reports whether a value may go past the queue, where nothing that waits is ready.
 func (q *Queue[Value]) MayPass(t Ticket) bool {
+	if shared := q.sharedChainOf(t.Class); shared != nil && shared.front != nil {
+		return false
+	}
 	s := q.senders[t.From]
-	return t.Class == Stop || (!q.Has(t.Flow) && (!t.Class.IsCommand() || s == nil || s.lastCommand == nil))
-}
-
-// Moment returns one that is later than all that have arrived, and earlier than all that will.
-func (q *Queue[Value]) Moment() clock.Moment {
-	q.arrivals++
-	return q.arrivals
+	return t.Class.IsStop() || (q.flows[t.Flow] == nil && (!t.Class.IsCommand() || s == nil || s.commands.front == nil))
 }
 
 // Push adds a value.
 func (q *Queue[Value]) Push(t Ticket, value Value) {
-	if t.Class == Stop {
-		t.Flow = t.Flow.stops()
-	}
 	f, s := q.flows[t.Flow], q.senders[t.From]
 	if f == nil {
 		f = q.spareFlows.take()
@@ -135,41 +118,34 @@ func (q *Queue[Value]) Push(t Ticket, value Value) {
 		s = q.spareSenders.take()
 		s.link, q.senders[t.From] = t.From, s
 	}
+	q.arrivals++
 	e := q.spareEntries.take()
-	*e = entry[Value]{value: value, from: s, arrival: q.Moment(), class: t.Class, joined: t.Joined}
+	*e = entry[Value]{value: value, flow: f, from: s, arrival: q.arrivals, class: t.Class, joined: t.Joined}
+	f.add(ofFlow, e)
 	if t.Class.IsCommand() {
-		if s.lastCommand != nil {
-			s.lastCommand.laterCommand = e
-		}
-		e.earlierCommand, s.lastCommand = s.lastCommand, e
+		s.commands.add(ofLink, e)
 	}
-	f.append(e)
+	if shared := q.sharedChainOf(t.Class); shared != nil {
+		shared.add(ofAll, e)
+	}
 	q.count(e, +1)
-	s.flooding = s.flooding || s.length > limits.BusFairShare
-	// A flow of announcements alone is in another line.
-	if f.first == e || (f.pressing == 1 && t.Class != Announcement) {
+	// A flow of announcements alone may be in another line.
+	if f.front == e || (f.pressing == 1 && t.Class != Announcement) {
 		q.place(f)
 	}
-}
-
-func (f *flow[Value]) append(e *entry[Value]) {
-	if f.first == nil {
-		f.first = e
-	} else {
-		f.last.next = e
-	}
-	f.last, e.flow, e.next = e, f, nil
-	if e.class != Announcement {
-		f.pressing++
+	if !s.flooding && s.backlog.total() > limits.BusFairShare {
+		q.startFlood(s)
 	}
 }
 
 func (q *Queue[Value]) count(e *entry[Value], change int) {
-	q.length += change
-	e.from.length += change
-	if e.class == Announcement {
-		q.announcements += change
-		e.from.announcements += change
+	q.backlog.add(e.class, change)
+	e.from.backlog.add(e.class, change)
+	if e.class != Announcement {
+		e.flow.pressing += change
+	}
+	if e.class.IsStop() {
+		q.sharedChainOf(e.class).stops += change
 	}
 }
 
@@ -179,41 +155,33 @@ func (q *Queue[Value]) Next() *Value {
 	if q.chosen == nil {
 		return nil
 	}
-	return &q.chosen.first.value
+	return &q.chosen.value
 }
 
-// Pop removes the value that Next has just returned. It returns the order in which that arrived.
-func (q *Queue[Value]) Pop() clock.Moment {
-	f := q.chosen
-	e := f.first
-	arrival := e.arrival
-	q.noteTurn(f)
-	f.first = e.next
-	if e.class != Announcement {
-		f.pressing--
-	}
-	q.place(f)
-	q.forget(e)
-	return arrival
+// Pop removes the value that Next has just returned.
+func (q *Queue[Value]) Pop() {
+	q.noteTurn(q.chosen)
+	q.take(q.chosen)
 }
 
-// forget takes an entry that is out of its flow out of all else.
-func (q *Queue[Value]) forget(e *entry[Value]) {
-	s, earlier, later := e.from, e.earlierCommand, e.laterCommand
-	if earlier != nil {
-		earlier.laterCommand = later
+// take removes an entry, and lets those that waited for it have their turns.
+func (q *Queue[Value]) take(e *entry[Value]) {
+	s := e.from
+	e.flow.remove(ofFlow, e)
+	if e.class.IsCommand() {
+		s.commands.remove(ofLink, e)
 	}
-	if s.lastCommand == e {
-		s.lastCommand = earlier
-	}
-	if later != nil {
-		later.earlierCommand = earlier
-		if earlier == nil && later.flow.first == later {
-			q.place(later.flow)
-		}
+	if shared := q.sharedChainOf(e.class); shared != nil {
+		shared.remove(ofAll, e)
 	}
 	q.count(e, -1)
-	if s.length == 0 {
+	q.place(e.flow)
+	for _, n := range e.neighbours[ofLink:] {
+		if n.ahead == nil && n.behind != nil && n.behind.flow.line == nil {
+			q.place(n.behind.flow)
+		}
+	}
+	if s.backlog.total() == 0 {
 		delete(q.senders, s.link)
 		q.leaveRound(s)
 		q.spareSenders.give(s)
@@ -232,47 +200,33 @@ func (q *Queue[Value]) RemovePressing(match func(*Value) bool) int {
 	return q.remove(slices.DeleteFunc(slices.Collect(maps.Values(q.flows)), func(f *flow[Value]) bool { return f.pressing == 0 }), match)
 }
 
-// RemoveIn is Remove for some flows, and takes no longer for what waits in others.
-func (q *Queue[Value]) RemoveIn(names []Flow, match func(*Value) bool) int {
-	var flows []*flow[Value]
-	for _, name := range names {
-		flows = append(flows, q.flows[name], q.flows[name.stops()])
+// RemoveIn is Remove for one flow, and takes no longer for what waits in others.
+func (q *Queue[Value]) RemoveIn(name Flow, match func(*Value) bool) int {
+	if f := q.flows[name]; f != nil {
+		return q.remove([]*flow[Value]{f}, match)
 	}
-	return q.remove(slices.DeleteFunc(flows, func(f *flow[Value]) bool { return f == nil }), match)
+	return 0
 }
 
-func (q *Queue[Value]) remove(flows []*flow[Value], match func(*Value) bool) int {
-	var removed []*entry[Value]
+func (q *Queue[Value]) remove(flows []*flow[Value], match func(*Value) bool) (removed int) {
 	// Sorted, so that the same input always gives the same output.
-	slices.SortFunc(flows, func(a, b *flow[Value]) int { return cmp.Compare(a.first.arrival, b.first.arrival) })
+	slices.SortFunc(flows, func(a, b *flow[Value]) int { return int(int32(a.front.arrival - b.front.arrival)) })
 	for _, f := range flows {
-		before := len(removed)
-		for e := f.takeAll(); e != nil; {
-			next := e.next
+		// A changed value may be ready.
+		if f.line == &q.parked {
+			q.place(f)
+		}
+		for e := f.front; e != nil; {
+			next := e.neighbours[ofFlow].behind
 			if match(&e.value) {
-				removed = append(removed, e)
-			} else {
-				f.append(e)
+				q.endTurnOf(f)
+				q.take(e)
+				removed++
 			}
 			e = next
 		}
-		if len(removed) > before {
-			q.endTurnOf(f)
-		}
-		if len(removed) > before || f.line == &q.parked {
-			q.place(f)
-		}
 	}
-	for _, e := range removed {
-		q.forget(e)
-	}
-	return len(removed)
-}
-
-func (f *flow[Value]) takeAll() (first *entry[Value]) {
-	first = f.first
-	f.first, f.last, f.pressing = nil, nil, 0
-	return first
+	return removed
 }
 
 // Merge makes one flow a part of another, when they turn out to be the same node's.
@@ -286,12 +240,15 @@ func (q *Queue[Value]) Merge(from, into Flow) {
 		old.name, q.flows[into] = into, old
 		return
 	}
-	for a, b := old.takeAll(), f.takeAll(); a != nil || b != nil; {
-		if a == nil || (b != nil && b.arrival < a.arrival) {
+	a, b := old.front, f.front
+	old.chain, f.chain, f.pressing = chain[Value]{}, chain[Value]{}, f.pressing+old.pressing
+	for a != nil || b != nil {
+		if a == nil || (b != nil && b.before(a)) {
 			a, b = b, a
 		}
-		next := a.next
-		f.append(a)
+		next := a.neighbours[ofFlow].behind
+		a.flow = f
+		f.add(ofFlow, a)
 		a = next
 	}
 	q.endTurnOf(f)
@@ -300,7 +257,7 @@ func (q *Queue[Value]) Merge(from, into Flow) {
 }
 
 // Size counts the entries of the queue's tables.
-func (q *Queue[Value]) Size() int { return q.length + len(q.flows) + len(q.senders) }
+func (q *Queue[Value]) Size() int { return q.Len() + len(q.flows) + len(q.senders) }
 
 // spares keeps a few values, so that steady traffic allocates nothing.
 type spares[T any] []*T

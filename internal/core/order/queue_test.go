@@ -1,13 +1,12 @@
 package order
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
-	"lcbgwd/internal/core/clock"
+	"lcbgwd/internal/core/layertest"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/limits"
 )
 
@@ -53,15 +52,15 @@ func (l *letters) wantLast(want string) {
 
 var flood = strings.Repeat("f", limits.BusFairShare+1)
 
-func TestRule2ALinksCommandsStayInOrderWhileOneIsNotReady(t *testing.T) {
+func TestRule1ALinksCommandsStayInOrderWhileOneIsNotReady(t *testing.T) {
 	l := newLetters(t)
 	l.notReady = "a"
-	l.push(1, 10, Command, "a")
-	l.push(1, 11, Command, "b")
+	l.push(1, 10, Report, "a")
+	l.push(1, 11, Report, "b")
 	l.push(1, 12, Ordinary, "x")
-	l.push(2, 20, Command, "y")
+	l.push(2, 20, Report, "y")
 	l.wantNext("xy")
-	if l.Next() != nil || l.MayPass(Ticket{Flow: 13, From: &l.links[1], Class: Command}) {
+	if l.Next() != nil || l.MayPass(Ticket{Flow: 13, From: &l.links[1], Class: Report}) {
 		t.Error("a later command may go")
 	}
 	l.notReady = ""
@@ -72,10 +71,10 @@ func TestRule2ALinksCommandsStayInOrderWhileOneIsNotReady(t *testing.T) {
 func TestRule3CalmLinksKeepTheOrderOfArrivalAndAFloodTakesTurns(t *testing.T) {
 	l := newLetters(t)
 	l.push(1, 10, Ordinary, "ab")
-	l.push(2, 20, Command, "c")
+	l.push(2, 20, Report, "c")
 	l.push(1, 11, Ordinary, "d")
-	l.push(3, 30, Command, flood)
-	l.push(2, 20, Command, "xy")
+	l.push(3, 30, Report, flood)
+	l.push(2, 20, Report, "xy")
 	l.wantLast("abcdfxfy" + flood[2:])
 }
 
@@ -83,40 +82,89 @@ func TestAFloodingLinksNodesTakeTurnsByWholeMessageAndItsCommandsGetEveryOther(t
 	l := newLetters(t)
 	l.push(1, 10, Ordinary, flood)
 	l.push(1, 11, Ordinary, "XXxYy")
-	l.push(1, 12, Command, "a")
-	l.push(1, 13, Command, "b")
+	l.push(1, 12, Report, "a")
+	l.push(1, 13, Report, "b")
 	l.wantLast("afbXXxfYy" + flood[2:])
 }
 
-func TestRule4AnnouncementsGoLastUnlessTheirNodeHasMoreToSay(t *testing.T) {
+func TestRule3AnnouncementsKeepTheirPlaceUntilTheirLinkFloods(t *testing.T) {
 	l := newLetters(t)
+	l.push(1, 10, Announcement, "aaa")
+	l.push(1, 11, Report, "x")
+	l.push(2, 20, Report, "y")
+	l.wantLast("aaaxy")
 	l.push(1, 10, Announcement, "aa")
 	l.push(1, 11, Announcement, "bb")
-	l.push(1, 12, Announcement, "cc")
+	l.push(1, 12, Announcement, flood)
 	l.push(2, 20, Ordinary, "x")
-	l.push(1, 11, Command, "y")
-	l.wantLast("bbxyacac")
+	l.wantLast("xabfab" + flood[1:])
 }
 
-func TestRule5AStopOvertakesALongQueueEvenItsOwnNodesAndKeepsItsPlaceInAShortOne(t *testing.T) {
+func TestRule1ANodesReportTakesItsAnnouncementsAlongInAFlood(t *testing.T) {
 	l := newLetters(t)
-	l.push(1, 10, Resume, "c")
-	l.push(1, 11, Command, "e")
-	l.push(1, 11, Stop, "s")
+	l.push(1, 10, Announcement, flood)
+	l.push(1, 11, Announcement, "bb")
+	l.push(1, 11, Report, "y")
+	l.wantLast("bfbfy" + flood[2:])
+}
+
+func TestRule2TrainCommandsKeepTheirOrderAcrossLinksThoughOneFloods(t *testing.T) {
+	l := newLetters(t)
+	l.push(1, 10, Report, flood)
+	l.push(1, 10, TrainCommand, "a")
+	l.push(2, 20, TrainCommand, "b")
+	l.push(3, 30, Report, "x")
+	l.wantLast("fx" + flood[1:] + "ab")
+}
+
+func TestRule2NothingOfItsKindPassesACommandThatIsNotReady(t *testing.T) {
+	for held, stop := range map[Class]Class{TrainCommand: TrainStop, LayoutClear: LayoutStop} {
+		l := newLetters(t)
+		l.notReady = "a"
+		l.push(1, 10, held, "a")
+		if l.MayPass(Ticket{Flow: 20, Class: stop}) || !l.MayPass(Ticket{Flow: 10, Class: TrainStop + LayoutStop - stop}) {
+			t.Errorf("the wrong stop may pass class %d", held)
+		}
+		l.push(2, 20, stop, "s")
+		l.push(2, 20, Ordinary, "t")
+		l.push(3, 30, Report, "x")
+		l.wantNext("x")
+		l.notReady = ""
+		l.Wake()
+		l.wantLast("ast")
+	}
+}
+
+func TestRule4AStopPassesALongQueueEvenItsOwnNodesAndKeepsItsPlaceInAShortOne(t *testing.T) {
+	l := newLetters(t)
+	l.push(1, 10, Announcement, "c")
+	l.push(1, 11, Report, "e")
+	l.push(1, 11, LayoutStop, "s")
 	l.wantLast("ces")
-	l.push(1, 10, Command, flood)
-	l.push(1, 11, Command, "e")
-	l.push(1, 11, Stop, "s")
-	l.push(1, 10, Stop, "t")
+	l.push(1, 10, Report, flood)
+	l.push(1, 11, Report, "e")
+	l.push(1, 11, TrainStop, "s")
+	l.push(1, 10, TrainStop, "t")
 	l.wantLast("st" + flood + "e")
 }
 
+func TestRule4AStopTakesAlongAllThatMustPrecedeIt(t *testing.T) {
+	l := newLetters(t)
+	l.push(3, 30, Ordinary, flood)
+	l.push(1, 10, Announcement, "a")
+	l.push(1, 10, Report, "e")
+	l.push(1, 11, TrainCommand, "v")
+	l.push(1, 11, Report, "z")
+	l.push(2, 20, TrainStop, "s")
+	l.wantNext("aevs")
+}
+
 func TestAStopInterruptsAnyMessageButAnEventWithPayload(t *testing.T) {
-	for class, want := range map[Class]string{Ordinary: "sAa", Command: "Aas"} {
+	for class, want := range map[Class]string{Ordinary: "sAa", Report: "Aas"} {
 		l := newLetters(t)
 		l.push(1, 10, class, "AAa"+flood)
 		l.wantNext("A")
-		l.push(2, 20, Stop, "s")
+		l.push(2, 20, LayoutStop, "s")
 		l.wantLast(want + flood)
 	}
 }
@@ -124,10 +172,10 @@ func TestAStopInterruptsAnyMessageButAnEventWithPayload(t *testing.T) {
 func TestRemovingACommandFreesThoseBehindIt(t *testing.T) {
 	l := newLetters(t)
 	l.notReady = "a"
-	l.push(1, 10, Command, "a")
-	l.push(1, 11, Command, "b")
-	l.push(1, 10, Command, "a")
-	l.push(1, 12, Command, "c")
+	l.push(1, 10, Report, "a")
+	l.push(1, 11, Report, "b")
+	l.push(1, 10, Report, "a")
+	l.push(1, 12, Report, "c")
 	l.wantNext("")
 	if removed := l.Remove(func(letter *rune) bool { return *letter == 'a' }); removed != 2 {
 		t.Errorf("%d were removed", removed)
@@ -145,22 +193,20 @@ func TestMergedFlowsKeepTheOrderOfArrival(t *testing.T) {
 	l.wantLast("abcd")
 }
 
-func TestWhatAStopHasOvertakenIsFollowedByTheLatestWord(t *testing.T) {
-	var w LastWord
-	const layout = Subject(eventproto.EmergencyStop)
-	w.Leaves(Stop, layout, 5, []byte("stop"))
-	for train := range Subject(2 * limits.StoppedTrains) {
-		w.Leaves(Stop, 1+train, 10+clock.Moment(train), nil)
-	}
-	var got []string
-	for _, resume := range []struct {
-		arrival clock.Moment
-		data    string
-	}{{1, "fast"}, {2, "slow"}, {6, "slow"}, {3, "fast"}, {4, "slow"}} {
-		got = append(got, string(w.Leaves(Resume, layout, resume.arrival, []byte(resume.data))))
-	}
-	if !slices.Equal(got, []string{"stop", "stop", "", "slow", ""}) || len(w.subjects) > limits.StoppedTrains {
-		t.Errorf("got %q, with %d remembered", got, len(w.subjects))
+func TestClassesFollowEventIdentifiersAndTrainControl(t *testing.T) {
+	for text, want := range map[string]Class{
+		":X195B4AAAN010000000000FFFF;": LayoutStop, ":X195B4AAAN010000000000FFFD;": LayoutStop,
+		":X195B4AAAN010000000000FFFE;": LayoutClear, ":X195B4AAAN010000000000FFFC;": LayoutClear,
+		":X195B4AAAN010000000000FFFB;": Report, ":X19F16AAAN010000000000FFFF;": Report,
+		":X195EBAAAN0BBB02;": TrainStop, ":X195EBAAAN0BBB82;": TrainStop,
+		":X195EBAAAN0BBB004000;": TrainCommand, ":X195EBAAAN2BBB02;": TrainCommand, ":X195EBAAAN0B;": TrainCommand,
+		":X19544AAAN010000000000FFFF;": Announcement, ":X191E9AAAN0BBB02;": Ordinary, ":X10701AAAN02000000000A;": Ordinary,
+	} {
+		frame := layertest.Frame(text)
+		header := frames.Parse(&frame)
+		if got := ClassifyFrame(&frame, &header); got != want {
+			t.Errorf("%s has class %d, want %d", text, got, want)
+		}
 	}
 }
 
@@ -173,7 +219,7 @@ func TestWakingOneFlowLooksAtNoOther(t *testing.T) {
 	l.notReady = "abs"
 	l.push(1, 10, Ordinary, "a")
 	l.push(1, 11, Ordinary, "b")
-	l.push(1, 11, Stop, "s")
+	l.push(1, 11, Report, "s")
 	l.wantNext("")
 	l.notReady, asked = "a", ""
 	l.WakeFlow(11)

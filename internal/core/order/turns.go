@@ -1,11 +1,6 @@
 package order
 
-import (
-	"math"
-	"slices"
-
-	"lcbgwd/internal/core/clock"
-)
+import "slices"
 
 const (
 	// longestTurn covers the longest message on CAN, and stops an endless one from keeping the exit.
@@ -15,16 +10,16 @@ const (
 )
 
 // turns decides which flow goes next. A flow stands in one line, which its first entry decides, or
-// in none while that is a command with an earlier one still waiting.
+// in none while that entry waits for one of another flow.
 type turns[Value any] struct {
 	// parked has the flows that are not ready.
-	urgent, stops, parked line[Value]
+	urgent, parked line[Value]
 	// round has the senders that may have a flow in line, the one whose turn it is first.
 	round []*sender[Value]
-	// background stands in the round for all flows that have only announcements.
+	// background stands in the round for the flooding links' flows that have only announcements.
 	background sender[Value]
 
-	chosen *flow[Value]
+	chosen *entry[Value]
 	// sending is the flow in the middle of a message, of which sent entries have gone.
 	sending *flow[Value]
 	sent    int
@@ -40,17 +35,15 @@ type senderTurns[Value any] struct {
 // place puts a flow at the end of the line where it belongs now.
 func (q *Queue[Value]) place(f *flow[Value]) {
 	f.leaveLine()
-	switch e := f.first; {
+	switch e := f.front; {
 	case e == nil:
 		delete(q.flows, f.name)
 		q.endTurnOf(f)
 		q.spareFlows.give(f)
 	case e.class == Urgent:
 		q.urgent.join(f)
-	case e.class == Stop:
-		q.stops.join(f)
-	case e.earlierCommand != nil:
-	case f.pressing == 0:
+	case e.waitsIn(ofLink), e.waitsIn(ofAll):
+	case f.pressing == 0 && e.from.flooding:
 		q.background.others.join(f)
 		q.joinRound(&q.background)
 	case e.class.IsCommand():
@@ -59,6 +52,18 @@ func (q *Queue[Value]) place(f *flow[Value]) {
 	default:
 		e.from.others.join(f)
 		q.joinRound(e.from)
+	}
+}
+
+// startFlood moves a sender's announcements to the background.
+func (q *Queue[Value]) startFlood(s *sender[Value]) {
+	s.flooding = true
+	for f := s.others.front; f != nil; {
+		next := f.behind
+		if f.pressing == 0 {
+			q.place(f)
+		}
+		f = next
 	}
 }
 
@@ -79,7 +84,7 @@ func (q *Queue[Value]) leaveRound(s *sender[Value]) {
 func (q *Queue[Value]) Wake() {
 	for f := q.parked.front; f != nil; {
 		next := f.behind
-		if q.ready(&f.first.value) {
+		if q.ready(&f.front.value) {
 			q.place(f)
 		}
 		f = next
@@ -88,100 +93,99 @@ func (q *Queue[Value]) Wake() {
 
 // WakeFlow is Wake for one flow, and takes no longer for all the others that are parked.
 func (q *Queue[Value]) WakeFlow(name Flow) {
-	for _, f := range [...]*flow[Value]{q.flows[name], q.flows[name.stops()]} {
-		if f != nil && f.line == &q.parked {
-			q.place(f)
-		}
+	if f := q.flows[name]; f != nil && f.line == &q.parked {
+		q.place(f)
 	}
 }
 
-// choose returns the flow whose first entry goes next, or nil.
-func (q *Queue[Value]) choose() *flow[Value] {
+// choose returns the entry that goes next, or nil.
+func (q *Queue[Value]) choose() *entry[Value] {
 	for {
-		f := q.nextInLine()
-		if f == nil || q.ready(&f.first.value) {
-			return f
+		e := q.nextInLine()
+		if e == nil || q.ready(&e.value) {
+			return e
 		}
-		q.endTurnOf(f)
-		f.leaveLine()
-		q.parked.join(f)
+		q.endTurnOf(e.flow)
+		e.flow.leaveLine()
+		q.parked.join(e.flow)
 	}
 }
 
-func (q *Queue[Value]) nextInLine() *flow[Value] {
-	usual := q.sending
-	if usual == nil || usual.line == nil {
+func (q *Queue[Value]) nextInLine() *entry[Value] {
+	var usual *entry[Value]
+	if f := q.sending; f == nil || f.line == nil {
 		usual = q.nextInRound()
-	} else if usual.first.class.IsCommand() {
+	} else if usual = f.front; usual.class == Report {
 		// Nothing may come between the frames of an event with payload (Event Transport §7).
 		return usual
 	}
-	switch stop := q.stops.front; {
-	case q.urgent.front != nil:
-		return q.urgent.front
-	case stop == nil:
-		return usual
-	case usual != nil && q.Backlog().Pressing <= shortQueue &&
-		usual.first.class != Announcement && usual.first.arrival < stop.first.arrival:
-		return usual
-	default:
-		return stop
+	if q.urgent.front != nil {
+		return q.urgent.front.front
 	}
+	forStop := q.nextForStop()
+	if forStop == nil || (usual != nil && q.Len() <= shortQueue && usual.before(forStop)) {
+		return usual
+	}
+	return forStop
 }
 
-// nextInRound returns the flow of the first sender in the round that overtakes no calm one.
-func (q *Queue[Value]) nextInRound() *flow[Value] {
-	const none = clock.Moment(math.MaxUint64)
-	oldestCalm := none
-	q.round = slices.DeleteFunc(q.round, func(s *sender[Value]) bool {
-		s.inRound = s.command.front != nil || s.others.front != nil
-		if s.inRound && !s.flooding && s != &q.background {
-			oldestCalm = min(oldestCalm, s.oldest().first.arrival)
+// nextForStop returns a stop or something that must precede one, if that is ready (rule 4).
+func (q *Queue[Value]) nextForStop() *entry[Value] {
+	for _, shared := range [...]*sharedChain[Value]{&q.emergencies, &q.trains} {
+		if shared.stops == 0 {
+			continue
 		}
-		return !s.inRound
-	})
-	for _, s := range q.round {
-		switch {
-		case s == &q.background:
-			if oldestCalm == none {
-				return s.others.front
-			}
-		case !s.flooding:
-			if f := s.oldest(); f.first.arrival == oldestCalm {
-				return f
-			}
-		default:
-			if f := s.inTurn(); f.first.arrival < oldestCalm {
-				return f
-			}
+		if e := q.firstNeeded(shared.front); q.ready(&e.value) {
+			return e
 		}
 	}
 	return nil
 }
 
-func (s *sender[Value]) oldest() *flow[Value] {
-	oldest := s.command.front
-	for f := s.others.front; f != nil; f = f.behind {
-		if oldest == nil || f.first.arrival < oldest.first.arrival {
-			oldest = f
+// nextInRound returns the next entry of the first sender in the round that overtakes no calm one.
+func (q *Queue[Value]) nextInRound() *entry[Value] {
+	var oldestCalm *entry[Value]
+	q.round = slices.DeleteFunc(q.round, func(s *sender[Value]) bool {
+		s.inRound = s.command.front != nil || s.others.front != nil
+		if s.inRound && !s.flooding && s != &q.background {
+			oldestCalm = s.others.oldest(s.command.oldest(oldestCalm))
+		}
+		return !s.inRound
+	})
+	for _, s := range q.round {
+		switch e := s.inTurn(); {
+		case oldestCalm == nil, s.flooding && e.before(oldestCalm):
+			return e
+		case s == oldestCalm.from:
+			return oldestCalm
+		}
+	}
+	return nil
+}
+
+// oldest returns the earliest of an entry, which may be nil, and the first entries of the line's flows.
+func (l *line[Value]) oldest(oldest *entry[Value]) *entry[Value] {
+	for f := l.front; f != nil; f = f.behind {
+		if oldest == nil || f.front.before(oldest) {
+			oldest = f.front
 		}
 	}
 	return oldest
 }
 
-func (s *sender[Value]) inTurn() *flow[Value] {
+func (s *sender[Value]) inTurn() *entry[Value] {
 	if s.command.front == nil || (s.othersNext && s.others.front != nil) {
-		return s.others.front
+		return s.others.front.front
 	}
-	return s.command.front
+	return s.command.front.front
 }
 
-// noteTurn takes a flow whose first entry is about to go.
-func (q *Queue[Value]) noteTurn(f *flow[Value]) {
-	if f.line == &q.urgent || f.line == &q.stops {
+// noteTurn takes an entry that is about to go.
+func (q *Queue[Value]) noteTurn(e *entry[Value]) {
+	if e.class == Urgent || e.class.IsStop() {
 		return
 	}
-	e, s := f.first, f.first.from
+	f, s := e.flow, e.from
 	if f.line == &q.background.others {
 		s = &q.background
 	}

@@ -122,7 +122,7 @@ func (o *Outbox) congest(run *Run) {
 	if backlog > limits.ClientBacklogBytes ||
 		(backlog > 2*limits.ClientCongestedBytes && o.pool.bytes > limits.AllClientsBacklogBytes) {
 		reason := status.DisconnectSlow
-		if now.Sub(o.progressed) >= limits.ClientPatience {
+		if o.clock.Since(o.progressed) >= limits.ClientPatience {
 			reason = status.DisconnectStuck
 		}
 		o.dropSoon(reason, fmt.Sprintf("%d KiB were waiting for it", backlog>>10))

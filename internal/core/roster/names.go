@@ -96,8 +96,12 @@ func (r *Roster) fetchNames() {
 	}
 	defer r.fetchNamesSoon()
 	e := f.wanted.Front().Value.(*entry)
-	if e.node.Place.Link.Delayed() {
-		// Its tries would be used up while its bus is full.
+	if e.inBootloader {
+		r.dropNames(e)
+		return
+	}
+	// Its tries would be used up while its bus is full.
+	if e.node.Place.Link.Delayed() || !r.MayAsk(e.node.ID) {
 		f.wanted.MoveToBack(e.names.turn)
 		return
 	}

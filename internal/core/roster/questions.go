@@ -39,6 +39,9 @@ type question struct {
 // asked takes a node that has been sent something which it must answer.
 func (r *Roster) asked(e *entry, toAll bool) {
 	q, now := &e.question, r.clock.Now()
+	if e.node.Silent {
+		return
+	}
 	if !q.open {
 		r.questions.open = append(r.questions.open, e)
 	}
@@ -67,10 +70,10 @@ func (r *Roster) reviewQuestions() {
 		input[l] = l.Traffic.In
 		before, counted := qs.inputBefore[l]
 		busy := counted && !l.IsBus() && l.Traffic.In-before >= busyInput
-		if l.Delayed() || l.Lagging() || busy || (q.toAll && stillAnswering[l]) {
+		if l.Delayed() || l.Lagging() || busy || r.routes.InExchange(e.node.ID) || (q.toAll && stillAnswering[l]) {
 			q.clearSince = now
 		}
-		switch waited := now.Sub(q.clearSince); {
+		switch waited := r.clock.Since(q.clearSince); {
 		case q.repeated && waited >= limits.Answer:
 			r.silence(e)
 		case q.repeated, waited < r.patience(l), l.ToGateway && farCalls == farCallsAtOnce:
@@ -97,7 +100,7 @@ func (r *Roster) closeAnswered() (stillAnswering map[*link.Link]bool) {
 		if answered && q.toAll && r.clock.Since(q.asked) > questionReview {
 			stillAnswering[e.node.Place.Link] = true
 		}
-		q.open = e.node.Present() && !answered
+		q.open = e.node.Present() && !e.node.Silent && !answered
 		return !q.open
 	})
 	return stillAnswering
@@ -115,5 +118,7 @@ func (r *Roster) patience(l *link.Link) time.Duration {
 // callOut asks for a node on its own link without addressing it. Some hubs fail on a message for a
 // node that has left, and the node may have another alias by now.
 func (r *Roster) callOut(e *entry) {
-	r.routes.Tell(e.node.Place.Link, r.routes.Self().Verify(e.node.ID))
+	if !r.routes.InExchange(e.node.ID) {
+		r.routes.Tell(e.node.Place.Link, r.routes.Self().Verify(e.node.ID))
+	}
 }

@@ -40,6 +40,8 @@ type entry struct {
 	node     *route.Node
 	names    names
 	question question
+	// inBootloader is set from when the node has said so until it restarts.
+	inBootloader bool
 	// starts are the times of its last starts, the newest first.
 	starts [restartsShown]time.Time
 
@@ -64,10 +66,12 @@ func (r *Roster) RouteNotice(notice route.Notice) {
 	case route.NodeAdded:
 		r.add(n)
 	case route.NodeRestarted:
+		r.entries[n.ID].inBootloader = false
 		r.wantNames(r.entries[n.ID])
 		r.noteStart(r.entries[n.ID])
 	case route.NodeRemoved:
-		if e := r.entries[notice.ID]; e != nil {
+		// One that was silent when its link went down has not come back by that.
+		if e := r.entries[n.ID]; !n.Silent || n.Place.Link.Open() {
 			r.forget(e)
 		}
 	case route.NodeAsked:
@@ -106,7 +110,6 @@ func (r *Roster) add(n *route.Node) {
 func (r *Roster) forget(e *entry) {
 	if e.silentPlace != nil {
 		r.endSilence(e)
-		r.routes.Forget(e.node.ID)
 	}
 	r.dropNames(e)
 	delete(r.entries, e.node.ID)
@@ -116,11 +119,20 @@ func (r *Roster) forget(e *entry) {
 // Spoke takes each message of a node.
 func (r *Roster) Spoke(n *route.Node, message *olcb.Message) {
 	r.events.Hear(message, r.clock.Now())
+	if message.MTI == olcb.ProtocolSupportReply && len(message.Data) > 2 {
+		r.entries[n.ID].inBootloader = responder.Protocols(message.Data[2])&responder.FirmwareUpgradeActive != 0
+	}
 	if message.Destination == r.routes.Self().ID {
 		r.takeNames(r.entries[n.ID], message)
 	} else if responder.Identifies(message.MTI) && r.entries[n.ID].names.calledOut {
 		r.requestNames(r.entries[n.ID])
 	}
+}
+
+// MayAsk reports whether a node can be sent a question that it must spend a buffer on.
+func (r *Roster) MayAsk(id olcb.NodeID) bool {
+	e := r.entries[id]
+	return e != nil && !e.inBootloader && !r.routes.InExchange(id)
 }
 
 // Down takes a link that has just gone down.

@@ -12,7 +12,7 @@ import (
 const recallGap = 3 * time.Second
 
 func (r *Roster) silence(e *entry) {
-	if !e.node.Present() {
+	if !e.node.Present() || e.node.Silent {
 		return
 	}
 	l := e.node.Place.Link
@@ -21,7 +21,7 @@ func (r *Roster) silence(e *entry) {
 	behindHub := l.Segment == "" && (l.ToGateway || l.IsUplink())
 	e.missed = !behindHub && e.names.info.Manufacturer != "JMRI"
 	e.silentSince, e.silentPlace = r.clock.Now(), r.silent.PushBack(e)
-	r.routes.Silence(e.node)
+	r.routes.SetSilent(e.node, true)
 	if e.missed {
 		r.report.Log.Warn("a node has fallen silent", "node", r.Label(e.node.ID), "link", l.String(), "advice", oneSilentAdvice)
 	}
@@ -66,7 +66,11 @@ func (r *Roster) dropLongSilent() {
 		if r.silent.Len() <= limits.SilentNodes && r.clock.Since(e.silentSince) < limits.SilentShown {
 			return
 		}
-		r.forget(e)
+		if e.node.Present() {
+			r.routes.RemoveNode(e.node)
+		} else {
+			r.forget(e)
+		}
 	}
 }
 

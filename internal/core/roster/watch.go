@@ -50,9 +50,12 @@ func (r *Roster) watchNext() {
 		return byLink[l]
 	}
 	for n := range r.routes.Nodes() {
+		if n.Silent {
+			continue
+		}
 		g := groupOf(n.Place.Link)
 		g.nodes++
-		if (g.quietest == nil || n.Heard.Before(g.quietest.node.Heard)) && !r.entries[n.ID].question.open {
+		if (g.quietest == nil || n.Heard.Before(g.quietest.node.Heard)) && !r.entries[n.ID].question.open && !r.routes.InExchange(n.ID) {
 			g.quietest = r.entries[n.ID]
 		}
 	}
@@ -74,7 +77,7 @@ func (r *Roster) askOne(g *watchGroup) {
 	switch e := g.quietest; {
 	case e != nil && r.clock.Since(e.node.Heard) >= allowed:
 		r.asked(e, false)
-		if l := e.node.Place.Link; l.Segment == "" {
+		if l := e.node.Place.Link; l.Segment == "" || e.inBootloader {
 			r.callOut(e)
 		} else {
 			// Unlike Verified Node ID, the answer to this goes to no other bus.

@@ -91,19 +91,19 @@ func (c *census) reviewNow() {
 	if s.lower.OwnMessagesWait() || slices.ContainsFunc(s.paths, func(p *path) bool { return s.filtersBy(p) && p.link.Delayed() }) {
 		c.lastNews = now
 	}
-	if c.askAll && now.Sub(c.allSince) >= askDelay {
+	if c.askAll && s.table.clock.Since(c.allSince) >= askDelay {
 		c.askEveryone()
 	}
-	quiet := now.Sub(c.lastNews) >= askDelay
+	quiet := s.table.clock.Since(c.lastNews) >= askDelay
 	c.toAsk = slices.DeleteFunc(c.toAsk, func(n *Node) bool {
 		e := c.pending[n]
-		if e != nil && !e.begun && !c.askAll && now.Sub(e.since) >= askDelay && (quiet || !e.prompted) {
+		if e != nil && !e.begun && !c.askAll && !s.table.InExchange(n.ID) && s.table.clock.Since(e.since) >= askDelay && (quiet || !e.prompted) {
 			e.begun, c.lastNews = true, now
 			s.table.Say(olcb.Message{MTI: olcb.IdentifyEventsAddressed, Source: s.table.self.ID, Destination: n.ID})
 		}
 		return e == nil || e.begun
 	})
-	if c.askAll || len(c.toAsk) > 0 || now.Sub(c.lastNews) < settleTime {
+	if c.askAll || len(c.toAsk) > 0 || s.table.clock.Since(c.lastNews) < settleTime {
 		c.review.Start(censusReview)
 		return
 	}

@@ -131,8 +131,7 @@ func (s *Segment) learnEvents(n *Node, message *olcb.Message) {
 	}
 }
 
-// forgetEvents takes a node that has left, moved or started anew. A silent one is not forgotten: its
-// cable may be plugged in again, and a consumer then has no reason to speak.
+// forgetEvents takes a node that has left, moved or started anew.
 func (s *Segment) forgetEvents(id olcb.NodeID) {
 	s.consumed.removeNode(id)
 	if s.filters.Announcements {

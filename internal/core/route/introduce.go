@@ -33,8 +33,8 @@ func (t *Table) introduce() {
 	}
 	for n := range t.Nodes() {
 		switch {
-		case n.introduced:
-		case t.clock.Since(n.Heard) < introduceDelay && !n.deferred:
+		case n.introduced, n.Silent:
+		case t.clock.Since(n.Heard) < introduceDelay && !n.deferred, t.InExchange(n.ID):
 			n.deferred = true
 			t.introduceSoon()
 		default:
@@ -46,7 +46,7 @@ func (t *Table) introduce() {
 
 func (s *Segment) representAll() {
 	for n := range s.table.Nodes() {
-		if n.path.segment != s {
+		if n.path.segment != s && !n.Silent {
 			s.lower.Represent(n.ID)
 		}
 	}

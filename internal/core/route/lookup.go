@@ -25,7 +25,8 @@ type lookup struct {
 
 type waitingMessage struct {
 	Envelope
-	until time.Time
+	// until is the uptime at which it is given up.
+	until time.Duration
 }
 
 func size(e *Envelope) int { return envelopeBytes + len(e.Data) }
@@ -38,7 +39,7 @@ type lookups struct {
 
 // lookUp holds a message while its destination is looked for.
 func (t *Table) lookUp(e *Envelope) {
-	id, from, now := e.Destination, e.From.Link, t.clock.Now()
+	id, from := e.Destination, e.From.Link
 	search, known := t.lookups.byNode[id]
 	withinShare := len(e.Data) <= limits.CANMessageBytes && (!known || len(search.waiting) < limits.LookupShare)
 	switch {
@@ -55,11 +56,11 @@ func (t *Table) lookUp(e *Envelope) {
 		t.lookups.byNode[id] = search
 		t.lookups.byLink[from]++
 	}
-	search.waiting = append(search.waiting, waitingMessage{e.Kept(), now.Add(limits.Answer)})
+	search.waiting = append(search.waiting, waitingMessage{e.Kept(), t.clock.Uptime() + limits.Answer})
 	t.lookups.bytes += size(e)
 	// The node may have come back since it was asked for an earlier message.
-	if now.Sub(search.asked) >= responder.ReplyTime {
-		search.asked = now
+	if t.clock.Since(search.asked) >= responder.ReplyTime {
+		search.asked = t.clock.Now()
 		for _, s := range t.segments {
 			s.lower.Enquire(id)
 		}
@@ -80,14 +81,14 @@ func (t *Table) found(id olcb.NodeID) {
 
 // giveUp discards the messages that have waited their time.
 func (t *Table) giveUp(id olcb.NodeID) {
-	search, now := t.lookups.byNode[id], t.clock.Now()
+	search, now := t.lookups.byNode[id], t.clock.Uptime()
 	// The question or its answer may be standing in a queue.
-	if now.Sub(search.waiting[0].until) < limits.DelayedAnswer-limits.Answer && t.AnyDelayed() {
+	if now-search.waiting[0].until < limits.DelayedAnswer-limits.Answer && t.AnyDelayed() {
 		search.timer.Start(responder.ReplyTime)
 		return
 	}
 	sender, count := search.waiting[0].Source, len(search.waiting)
-	for len(search.waiting) > 0 && !search.waiting[0].until.After(now) {
+	for len(search.waiting) > 0 && search.waiting[0].until <= now {
 		t.lookups.bytes -= size(&search.waiting[0].Envelope)
 		search.waiting = search.waiting[1:]
 	}
@@ -97,7 +98,7 @@ func (t *Table) giveUp(id olcb.NodeID) {
 		"node", id.String(), "sender", sender.String(), "messages", count,
 		"advice", "Check that the node has power and is connected.")
 	if len(search.waiting) > 0 {
-		search.timer.Start(search.waiting[0].until.Sub(now))
+		search.timer.Start(search.waiting[0].until - now)
 		return
 	}
 	t.endLookup(id)

@@ -20,11 +20,15 @@ type Node struct {
 	// Place is where it was last heard, at the time Heard. It came to that link from another at Moved.
 	Place        Place
 	Heard, Moved time.Time
+	// Silent is set from when it has missed its questions until it is heard. It is routed to all the same.
+	Silent bool
 
 	// path is nil once it has left.
 	path   *path
 	entry  *list.Element
 	recent recent
+	// awaitedSince is when it was sent a datagram or stream data that it has yet to answer.
+	awaitedSince time.Time
 	// introduced is set once other gateways must have heard of it, and deferred while it gets more time for that.
 	introduced, deferred bool
 }
@@ -57,6 +61,10 @@ func (t *Table) locate(id olcb.NodeID, at Place) *Node {
 	n.Heard = t.clock.Now()
 	if n.Place != at {
 		t.move(n, at)
+	}
+	if n.Silent {
+		t.SetSilent(n, false)
+		t.upper.Notice(Notice{Kind: NodeAdded, Node: n})
 	}
 	return n
 }
@@ -113,33 +121,29 @@ func (t *Table) detach(n *Node) {
 	n.path, n.entry = nil, nil
 }
 
-// Silence takes a node out of the table, and ends its proxies. Its segment keeps its alias, so that
-// it is back with its next frame.
-func (t *Table) Silence(n *Node) {
+// SetSilent starts or ends a node's silence, in which the gateway answers no enquiry for it.
+func (t *Table) SetSilent(n *Node, silent bool) {
+	n.Silent = silent
+	for _, s := range t.segments {
+		s.lower.SetSilent(n.ID, silent)
+	}
+	t.introduceSoon()
+}
+
+// RemoveNode forgets a node that has left, and ends its proxies.
+func (t *Table) RemoveNode(n *Node) {
 	t.detach(n)
 	delete(t.nodes, n.ID)
 	for _, s := range t.segments {
 		s.lower.NodeGone(n.ID)
+		s.lower.ForgetNode(n.ID)
+		s.forgetEvents(n.ID)
 	}
 	// Another node may have had to do without an alias.
 	if len(t.nodes) > 0 {
 		t.introduceSoon()
 	}
-}
-
-// Forget forgets the aliases and events of a node that is not in the table.
-func (t *Table) Forget(id olcb.NodeID) {
-	for _, s := range t.segments {
-		s.lower.ForgetNode(id)
-		s.forgetEvents(id)
-	}
-}
-
-// RemoveNode forgets a node that has left, and ends its proxies.
-func (t *Table) RemoveNode(n *Node) {
-	t.Silence(n)
-	t.Forget(n.ID)
-	t.upper.Notice(Notice{Kind: NodeRemoved, ID: n.ID})
+	t.upper.Notice(Notice{Kind: NodeRemoved, Node: n})
 }
 
 // learn takes from a node's message what it says about the node.

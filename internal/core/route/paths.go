@@ -151,8 +151,15 @@ func (t *Table) eachPath(yield func(*path) bool) {
 	}
 }
 
-// NodesOn counts the nodes behind a link.
-func (t *Table) NodesOn(l *link.Link) int { return t.paths[l].nodes.Len() }
+// NodesOn counts the nodes behind a link that are not silent.
+func (t *Table) NodesOn(l *link.Link) (count int) {
+	for n := range t.paths[l].eachNode {
+		if !n.Silent {
+			count++
+		}
+	}
+	return count
+}
 
 // HasUnknownKinds reports whether a node behind a link has not said if it is simple or full.
 func (t *Table) HasUnknownKinds(l *link.Link) bool { return t.paths[l].simple.unknown > 0 }

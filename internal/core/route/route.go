@@ -2,9 +2,7 @@ package route
 
 import (
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/lcc/eventproto"
-	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
@@ -12,7 +10,7 @@ import (
 
 // ReceiveMessage takes a message from an open OpenLCB-TCP connection.
 func (t *Table) ReceiveMessage(from *link.Link, message olcb.Message) {
-	e := Envelope{Message: message, From: Place{Link: from}, Arrival: t.clock.Moment()}
+	e := Envelope{Message: message, From: Place{Link: from}}
 	switch {
 	case message.Source != 0:
 		t.receive(&e)
@@ -96,9 +94,7 @@ func (t *Table) routeAddressed(e *Envelope) {
 		return
 	}
 	n := t.nodes[e.Destination]
-	if responder.MustAnswer(e.MTI) {
-		t.noteQuestion(n)
-	}
+	t.noteAddressed(&e.Message)
 	switch {
 	case n == nil || !n.reachable():
 		t.lookUp(e)
@@ -111,18 +107,8 @@ func (t *Table) routeAddressed(e *Envelope) {
 	}
 }
 
-// sendTCP sends a message on some connections, and a stop after it if it would undo a later one.
 func (t *Table) sendTCP(e *Envelope, paths ...*path) {
-	t.write(&e.Message, e.From.Link, paths)
-	class, subject := order.ClassifyMessage(&e.Message)
-	again := e.Message
-	again.Data = t.lastWord.Leaves(class, subject, e.Arrival, e.Data)
-	if again.Data != nil {
-		t.write(&again, e.From.Link, paths)
-	}
-}
-
-func (t *Table) write(message *olcb.Message, from *link.Link, paths []*path) {
+	message, from := &e.Message, e.From.Link
 	t.encoded = t.encoded[:0]
 	for _, p := range paths {
 		if p.link == from {

@@ -87,7 +87,10 @@ func TestTheSameMessageByAnotherLinkIsAnEchoOnlyForAMoment(t *testing.T) {
 	r.send(0, event)
 	want(t, r.send(0, event), "[[] [0x05B4] [0x05B4]]")
 	want(t, r.send(1, event), "[[] [] []]")
-	r.Clock.Set(r.Clock.Now().Add(echoWindow))
+	r.Clock.Run(echoWindow)
+	for _, p := range r.peers {
+		p.Read()
+	}
 	want(t, r.send(2, event), "[[0x05B4] [0x05B4] []]")
 }
 

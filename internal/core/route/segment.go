@@ -42,7 +42,10 @@ func (s *Segment) Remove() {
 // Status describes the segment, but for its links.
 func (s *Segment) Status() status.Segment {
 	st := s.lower.Status()
-	st.Nodes, st.EventFilter = s.nodes, s.eventFilterState()
+	for _, p := range s.paths {
+		st.Nodes += s.table.NodesOn(p.link)
+	}
+	st.EventFilter = s.eventFilterState()
 	st.AnnouncementFilter = s.filterState(s.filters.Announcements, true)
 	return st
 }
@@ -65,6 +68,9 @@ func (s *Segment) Heard(id olcb.NodeID, at Place) bool { return s.table.locate(i
 // Receive implements segment.Upper.
 func (s *Segment) Receive(e *Envelope) { s.table.receive(e) }
 
+// Overhear implements segment.Upper.
+func (s *Segment) Overhear(m olcb.Message) { s.table.noteAddressed(&m) }
+
 // Route implements segment.Upper.
 func (s *Segment) Route(e Envelope) { s.table.route(&e) }
 
@@ -75,6 +81,8 @@ func (s *Segment) Locate(id olcb.NodeID) segment.Whereabouts {
 		return segment.Nowhere
 	case n.path.segment == s:
 		return segment.Here
+	case n.Silent:
+		return segment.SilentBeyond
 	default:
 		return segment.Beyond
 	}
@@ -87,9 +95,7 @@ func (s *Segment) Notice(notice segment.Notice) {
 	case segment.NodeReachable:
 		t.found(notice.Node)
 	case segment.NodeLeft:
-		if n := t.nodes[notice.Node]; n == nil {
-			t.upper.Notice(Notice{Kind: NodeRemoved, ID: notice.Node})
-		} else if n.path.segment == s {
+		if n := t.nodes[notice.Node]; n != nil && n.path.segment == s {
 			t.RemoveNode(n)
 		}
 	case segment.NodeAsked:
@@ -110,7 +116,7 @@ func (s *Segment) Notice(notice segment.Notice) {
 		t.paths[notice.Link].reviewSimpleFilter()
 	case segment.PortJoined:
 		s.census.expectAll(t.paths[notice.Link])
-		// Other gateways may have given up on the nodes while the bus was lost.
+		// Other gateways may have stopped answering for the nodes while the bus was lost.
 		for n := range t.paths[notice.Link].eachNode {
 			n.introduced = false
 			t.introduceSoon()

@@ -8,7 +8,6 @@ package route
 import (
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/report"
 	"lcbgwd/internal/core/segment"
 	"lcbgwd/internal/lcc/responder"
@@ -36,7 +35,7 @@ type NoticeKind uint8
 
 // The kinds of news.
 const (
-	// NodeAdded has a Node that is new or back, and NodeRemoved the ID of one that has left.
+	// NodeAdded has a Node that is new or no longer silent, and NodeRemoved one that has left.
 	NodeAdded NoticeKind = iota
 	NodeRemoved
 	// NodeAsked has a Node that has been sent something which it must answer. NodeCalledOut is that for a
@@ -75,8 +74,8 @@ type Table struct {
 	connected   []*path
 	lookups     lookups
 	introducing *clock.Timer
-	// lastWord is for the OpenLCB-TCP connections. Each segment has its own.
-	lastWord order.LastWord
+	// exchanges has the end of each node's exchange, which lasts through its restart into a bootloader.
+	exchanges map[olcb.NodeID]*clock.Timer
 	// encoded is the current message in OpenLCB-TCP form.
 	encoded []byte
 }
@@ -85,7 +84,7 @@ type Table struct {
 func New(self responder.Node, c *clock.Clock, recorder *report.Recorder) *Table {
 	t := &Table{
 		clock: c, report: recorder, self: self,
-		nodes: map[olcb.NodeID]*Node{}, paths: map[*link.Link]*path{},
+		nodes: map[olcb.NodeID]*Node{}, paths: map[*link.Link]*path{}, exchanges: map[olcb.NodeID]*clock.Timer{},
 		lookups: lookups{byNode: map[olcb.NodeID]*lookup{}, byLink: map[*link.Link]int{}},
 	}
 	t.introducing = c.NewTimer(t.introduce)

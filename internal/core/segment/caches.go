@@ -3,6 +3,7 @@ package segment
 import (
 	"time"
 
+	"lcbgwd/aliasmap"
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/lcc/frames"
@@ -66,20 +67,20 @@ func (p *Port) noteClientFrame(h *frames.Header) {
 		// It had its alias before this connection.
 		p.cache.refreshed = true
 		p.greet()
-		p.cache.refresh = s.clock.After(refreshDelay, func() { s.defineAllOn(p, nil) })
+		p.cache.refresh = s.clock.After(refreshDelay, func() { s.refill(p, nil, 0) })
 	}
 }
 
-// defineAllOn sends one port the definition of every alias that is not its own, and so costs the
-// other ports nothing. The link that asked for them, if any, is charged.
-func (s *Segment) defineAllOn(port *Port, asker *link.Link) {
+// refill mends one port's tables. It defines the gateway's aliases there, at the cost of the link that
+// asked for them, if any. Only a node may define its own, so those on the other ports are asked.
+func (s *Segment) refill(port *Port, asker *link.Link, except aliasmap.Alias) {
 	s.defineOn(port, s.own, asker)
 	for use := s.byUse.Front(); use != nil; use = use.Next() {
 		s.defineOn(port, use.Value.(*proxy), asker)
 	}
 	for _, p := range &s.peers {
-		if p != nil && p.resident != nil && p.resident.alias == p.alias {
-			s.repeatDefinition(port, p.resident)
+		if p != nil && p.port != port && p.alias != except && p.resident != nil && p.resident.alias == p.alias {
+			s.enquire(p.resident.id, p.port)
 		}
 	}
 }
@@ -91,17 +92,9 @@ func (s *Segment) defineOn(port *Port, p *proxy, asker *link.Link) {
 	}
 }
 
-// repeatDefinition sends a port what a resident on another has said. On its own port that would be a collision.
-func (s *Segment) repeatDefinition(port *Port, r *resident) {
-	if home := s.peers[r.alias].port; home != port && s.upper.Locate(r.id) == Here {
-		frame := frames.Control(frames.MapDefinition, r.alias, r.id)
-		s.fanOut(&outgoing{frame: frame, header: frames.Parse(&frame), from: home.link, only: port.link, owner: r.id, repeated: true})
-	}
-}
-
 // enquiryLeft takes an empty Alias Mapping Enquiry that has left for a port, and emptied the tables
 // there. Definitions that were queued with it may have overtaken it, and no one else hears our own.
-func (s *Segment) enquiryLeft(port *Port, asker *link.Link) {
-	s.defineAllOn(port, asker)
+func (s *Segment) enquiryLeft(port *Port, asker *link.Link, from aliasmap.Alias) {
+	s.refill(port, asker, from)
 	s.upper.Notice(Notice{Kind: NodesAsked, Link: port.link})
 }

@@ -50,13 +50,9 @@ func (s *Segment) settleDoubt(id olcb.NodeID) {
 		if cause&resetHeard != 0 {
 			s.redefine(p, nil)
 		}
-	case r == nil || s.upper.Locate(id) != Here:
+	case r == nil:
 		if cause&resetHeard != 0 {
 			s.Enquire(id)
-		}
-	case cause == ownEnquiry:
-		for port := range s.eachPort {
-			s.repeatDefinition(port, r)
 		}
 	case cause != 0:
 		// Once is enough for a node that does not answer enquiries.

@@ -6,7 +6,6 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/limits"
@@ -19,7 +18,6 @@ const enquiryGap = 30 * time.Second
 
 type heldFrame struct {
 	frame    can.Frame
-	arrival  clock.Moment
 	answered bool
 	// gapFollows is set if frames after this one were lost, which must not be joined across.
 	gapFollows bool
@@ -34,12 +32,12 @@ func (p *peer) receive(frame *can.Frame, h *frames.Header) {
 	}
 	if state, _ := s.aliases.Lookup(p.alias); state == aliasmap.Known {
 		p.speaks()
-		s.assemble(p, frame, h, s.clock.Moment(), false)
+		s.assemble(p, frame, h, false)
 		return
 	}
 	if s.goesBeyond(h) {
 		answered := s.answerStranger(p.port, frame, h)
-		p.hold(heldFrame{frame: *frame, arrival: s.clock.Moment(), answered: answered})
+		p.hold(heldFrame{frame: *frame, answered: answered})
 	}
 	p.setStranger(p.resident == nil)
 	if !p.question.Pending() {
@@ -80,7 +78,9 @@ func (s *Segment) answerStranger(port *Port, frame *can.Frame, h *frames.Header)
 			s.upper.Route(Envelope{Message: s.self.Verified()})
 			return true
 		}
-		s.redefine(p, port.link)
+		if p != nil {
+			s.redefine(p, port.link)
+		}
 	}
 	return false
 }
@@ -148,7 +148,7 @@ func (p *peer) takeHeld() []heldFrame {
 func (p *peer) releaseHeld() {
 	for _, held := range p.takeHeld() {
 		h := frames.Parse(&held.frame)
-		p.segment.assemble(p, &held.frame, &h, held.arrival, held.answered)
+		p.segment.assemble(p, &held.frame, &h, held.answered)
 		if held.gapFollows {
 			p.segment.dropPartials(p.alias)
 		}

@@ -85,11 +85,6 @@ func (j *join) owes(alias aliasmap.Alias) bool {
 	return j.prompt() && j.checksNow(alias) && j.stages[alias] < stageWaiting
 }
 
-// carries reports whether a frame from an alias is queued or in flight.
-func (j *join) carries(alias aliasmap.Alias) bool {
-	return j.queue.HasFrom(alias) || (j.port.bus != nil && j.port.bus.InFlightFrom(alias))
-}
-
 func (j *join) checksNow(alias aliasmap.Alias) bool {
 	return j.started && (j.greeted || alias == j.segment.own.alias)
 }
@@ -104,8 +99,13 @@ func (j *join) check(alias aliasmap.Alias) {
 	if alias == s.own.alias {
 		s.upper.Notice(Notice{Kind: OwnCheckSent, Frame: checks[3], Link: j.port.link})
 	}
+	// The checks must not overtake the Alias Map Reset of the alias's last use.
+	flow := busqueue.Checks
+	if j.queue.HasFrom(alias) {
+		flow = busqueue.Definitions
+	}
 	for i, frame := range checks {
-		j.queue.PushOwn(busqueue.Checks, frame, i < len(checks)-1)
+		j.queue.PushOwn(flow, frame, i < len(checks)-1)
 	}
 	j.flush()
 }
@@ -180,7 +180,7 @@ func (j *join) Taken(item busqueue.Item) {
 	}
 	switch {
 	case item.Header.Kind == frames.MapEnquiry && item.Frame.Length == 0:
-		j.segment.enquiryLeft(j.port, item.Origin)
+		j.segment.enquiryLeft(j.port, item.Origin, alias)
 	case item.Header.Kind == frames.MapReset:
 		j.segment.doubt(frames.NodeID(&item.Frame), resetSent)
 	}

@@ -34,6 +34,7 @@ func (s *Segment) peerAt(port *Port, alias aliasmap.Alias) *peer {
 		p = &peer{segment: s, alias: alias, port: port}
 		s.peers[alias] = p
 		s.aliases.Learn(alias, 0)
+		s.former.taken(alias)
 		port.countUnidentified(+1)
 	case p.port != port:
 		if p.resident == nil {

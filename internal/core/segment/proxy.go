@@ -30,6 +30,8 @@ type proxy struct {
 	losses int
 	// leaving is set once the node has gone, and released once its last message has too.
 	leaving, released bool
+	// silent is set while the node does not answer, so that no enquiry is answered for it.
+	silent bool
 }
 
 // speaksAs returns the proxy that an alias is defined for, or nil.
@@ -41,7 +43,7 @@ func (s *Segment) speaksAs(alias aliasmap.Alias) *proxy {
 }
 
 func (s *Segment) touch(p *proxy) {
-	if p.use != nil {
+	if p.use != nil && !p.silent {
 		s.byUse.MoveToBack(p.use)
 	}
 }
@@ -56,6 +58,8 @@ func (s *Segment) addProxy(id olcb.NodeID) *proxy {
 // define binds a reserved alias to a proxy, and sends what waited for it.
 func (s *Segment) define(p *proxy, alias aliasmap.Alias) {
 	s.aliases.Define(alias, p.node)
+	s.former.taken(alias)
+	s.former.taken(s.former.byNode[p.node])
 	p.alias, p.defined, s.proxyAt[alias] = alias, true, p
 	s.tellClients(frames.Control(frames.MapDefinition, alias, p.node))
 	if p != s.own {
@@ -95,12 +99,12 @@ func (s *Segment) answerEnquiry(asker *Port, frame *can.Frame) {
 	}
 	id := frames.NodeID(frame)
 	switch p, where := s.proxies[id], s.upper.Locate(id); {
-	case p != nil:
+	case p != nil && !p.silent:
 		s.redefine(p, asker.link)
 	case where == Beyond:
 		s.addProxy(id)
 		s.supplyAliases()
-	case where == Nowhere && id != 0:
+	case where != Here && id != 0:
 		s.upper.Notice(Notice{Kind: AliasesWanted, Node: id, Link: asker.link})
 	}
 }
@@ -110,7 +114,7 @@ func (s *Segment) redefine(p *proxy, asker *link.Link) { s.sendDefinition(p, out
 
 // sendDefinition sends a proxy's definition to the ports that out names.
 func (s *Segment) sendDefinition(p *proxy, out outgoing) {
-	if p.defined && !p.leaving {
+	if p.defined && !p.leaving && !p.silent {
 		out.frame = frames.Control(frames.MapDefinition, p.alias, p.node)
 		out.header, out.node, out.owner = frames.Parse(&out.frame), p.node, p.node
 		s.fanOut(&out)
@@ -146,7 +150,19 @@ func (s *Segment) NodeHere(id olcb.NodeID) {
 func (s *Segment) NodeBeyond(id olcb.NodeID) {
 	s.ForgetNode(id)
 	if p := s.proxies[id]; p != nil {
-		p.leaving = false
+		p.leaving, p.silent = false, false
+	}
+}
+
+// SetSilent says that a node beyond has stopped answering, or is back. It keeps its alias meanwhile,
+// unless aliases run short. Tools may have asked for that in vain, so it is defined again.
+func (s *Segment) SetSilent(id olcb.NodeID, silent bool) {
+	if p := s.proxies[id]; p != nil {
+		p.silent = silent
+		if silent && p.use != nil {
+			s.byUse.MoveToFront(p.use)
+		}
+		s.redefine(p, nil)
 	}
 }
 

@@ -1,13 +1,15 @@
 package segment
 
 import (
+	"cmp"
+
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/canlink"
-	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
@@ -38,7 +40,10 @@ func (p *Port) PassOn(frame *can.Frame, h *frames.Header) {
 	if p.gate != nil {
 		p.noteQuestion(h)
 	}
-	s.sendFrame(&outgoing{frame: *frame, header: *h, from: p.link, owner: s.ownerOf(frame, h), arrival: s.clock.Moment()})
+	out := outgoing{frame: *frame, header: *h, from: p.link, owner: s.ownerOf(frame, h)}
+	if s.waiting.queue.Len() == 0 || !s.holdBack(&out) {
+		s.fanOut(&out)
+	}
 }
 
 // ownerOf returns the node that a frame is from, or zero if that is not known.
@@ -84,14 +89,14 @@ func (s *Segment) interpret(port *Port, frame *can.Frame, h *frames.Header) {
 
 // goesBeyond reports whether a message frame is for anyone beyond the segment.
 func (s *Segment) goesBeyond(h *frames.Header) bool {
-	return !h.MTI.Addressed() || s.speaksAs(h.Destination) != nil
+	return !h.MTI.Addressed() || s.speaksAs(h.Destination) != nil || s.former.nodes[h.Destination] != 0
 }
 
 // assemble passes up the message that a frame from an identified peer completes.
-func (s *Segment) assemble(from *peer, frame *can.Frame, h *frames.Header, arrival clock.Moment, answered bool) {
+func (s *Segment) assemble(from *peer, frame *can.Frame, h *frames.Header, answered bool) {
 	beyond := s.goesBeyond(h)
-	if !beyond && !h.Part.Continued() && responder.MustAnswer(h.MTI) {
-		s.upper.Notice(Notice{Kind: NodeAsked, Node: s.NodeAt(h.Destination)})
+	if !beyond && !h.Part.Continued() {
+		s.upper.Overhear(olcb.Message{MTI: h.MTI, Source: from.resident.id, Destination: s.NodeAt(h.Destination)})
 	}
 	if !beyond && !s.report.Tapped() {
 		return
@@ -100,7 +105,7 @@ func (s *Segment) assemble(from *peer, frame *can.Frame, h *frames.Header, arriv
 		s.dropPartials(from.alias)
 	}
 	e := &s.received
-	*e = Envelope{From: from.place(), Arrival: arrival, Answered: answered}
+	*e = Envelope{From: from.place(), Answered: answered}
 	e.MTI, e.Source = h.MTI, from.resident.id
 	var complete bool
 	e.Data, complete = s.addFrame(frame, h, beyond)
@@ -108,9 +113,9 @@ func (s *Segment) assemble(from *peer, frame *can.Frame, h *frames.Header, arriv
 		return
 	}
 	if h.MTI.Addressed() {
-		e.Destination = s.NodeAt(h.Destination)
-		if beyond {
-			s.touch(s.proxyAt[h.Destination])
+		e.Destination = cmp.Or(s.NodeAt(h.Destination), s.former.nodes[h.Destination])
+		if p := s.speaksAs(h.Destination); p != nil {
+			s.touch(p)
 		}
 	}
 	if beyond {
@@ -131,7 +136,10 @@ func (s *Segment) addFrame(frame *can.Frame, h *frames.Header, beyond bool) (dat
 	if !beyond {
 		assembler = s.localAssembler
 	}
-	m, complete := assembler.Add(*frame, s.clock.Now())
+	m, complete := assembler.Add(*frame, s.clock.Running())
+	if !complete {
+		s.partialsDue.StartIfIdle(limits.FragmentGap)
+	}
 	return m.Data, complete
 }
 

@@ -13,14 +13,20 @@ import (
 
 type reservation struct {
 	forStock bool
-	// departed is set once the Check ID frames have left, and review is pending until then.
+	// departed is set once the Check ID frames have left, and review is pending until the next step.
 	departed bool
 	review   *clock.Timer
 }
 
 // reserve starts a reservation for a proxy, or for the stock if that is nil.
 func (s *Segment) reserve(p *proxy) {
-	alias := s.pickAlias()
+	var alias aliasmap.Alias
+	if p != nil && s.aliases.CheckAgain(s.former.byNode[p.node]) {
+		alias = s.former.byNode[p.node]
+	} else {
+		alias = s.pickAlias()
+		s.former.taken(alias)
+	}
 	s.supply.reserving[alias] = &reservation{forStock: p == nil}
 	if p == nil {
 		s.supply.forStock++
@@ -40,16 +46,20 @@ func (s *Segment) reserve(p *proxy) {
 	s.noteDeparture(alias)
 }
 
-// pickAlias starts to check a free alias. It passes over one whose last use has yet to leave a port,
-// where the new checks could overtake its Alias Map Reset.
+// pickAlias starts to check a free alias, if possible one that is kept for no node.
 func (s *Segment) pickAlias() aliasmap.Alias {
 	if s.aliases.Count(aliasmap.Free) <= 1 {
 		s.forgetQuietestPeer()
 	}
 	alias, _ := s.aliases.Check()
-	for s.aliases.Count(aliasmap.Free) > 1 && slices.ContainsFunc(s.joins, func(j *join) bool { return j.carries(alias) }) {
-		defer s.aliases.Release(alias)
-		alias, _ = s.aliases.Check()
+	if s.former.nodes[alias] == 0 || s.aliases.Count(aliasmap.Free) <= len(s.former.byNode) {
+		return alias
+	}
+	for offset := range aliasmap.Alias(frames.AliasCount) {
+		if other := (alias + offset) % frames.AliasCount; s.former.nodes[other] == 0 && s.aliases.CheckAgain(other) {
+			s.aliases.Release(alias)
+			return other
+		}
 	}
 	return alias
 }
@@ -82,7 +92,11 @@ func (s *Segment) noteDeparture(alias aliasmap.Alias) {
 	case !slices.ContainsFunc(s.joins, func(j *join) bool { return j.owes(alias) }):
 		res.departed = true
 		res.review.Stop()
-		s.aliases.Departed(alias, s.clock.Now())
+		s.aliases.Departed(alias, s.clock.Running())
+		res.review = s.clock.After(aliasmap.ObjectionTime, func() {
+			unopposed, _ := s.aliases.Reserve(s.clock.Running())
+			s.reserved(unopposed)
+		})
 	case !res.review.Pending():
 		res.review = s.clock.After(busqueue.StallNoticed, func() { s.noteDeparture(alias) })
 	}
@@ -123,6 +137,9 @@ func (s *Segment) giveBack(alias aliasmap.Alias, node olcb.NodeID) {
 	s.endReservation(alias)
 	s.supply.stock = without(s.supply.stock, alias)
 	s.proxyAt[alias] = nil
+	if node != 0 && !collided {
+		s.former.keep(alias, node)
+	}
 	if node != 0 {
 		s.tellClients(frames.Control(frames.MapReset, alias, node))
 		s.doubt(node, resetSent)

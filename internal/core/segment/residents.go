@@ -144,10 +144,5 @@ func (s *Segment) ForgetNode(id olcb.NodeID) {
 
 // Reaches reports whether a message can be addressed to a node here now.
 func (s *Segment) Reaches(id olcb.NodeID) bool {
-	r := s.residents[id]
-	if r == nil {
-		return false
-	}
-	state, _ := s.aliases.Lookup(r.alias)
-	return state == aliasmap.Known
+	return s.residents[id] != nil
 }

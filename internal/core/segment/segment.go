@@ -8,6 +8,7 @@ package segment
 
 import (
 	"container/list"
+	"slices"
 	"time"
 
 	"go.einride.tech/can"
@@ -16,7 +17,6 @@ import (
 	"lcbgwd/canlink"
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/outbox"
 	"lcbgwd/internal/core/report"
 	"lcbgwd/internal/lcc/frames"
@@ -55,6 +55,7 @@ type Segment struct {
 	// assembler joins the messages that go beyond. localAssembler joins those between two nodes here
 	// only to show them, so what it gives up is no loss.
 	assembler, localAssembler *canlink.Assembler
+	partialsDue               *clock.Timer
 
 	peers     [frames.AliasCount]*peer
 	residents map[olcb.NodeID]*resident
@@ -73,7 +74,7 @@ type Segment struct {
 	waiting    waiting
 	doubts     map[olcb.NodeID]doubtCause
 	ownIDClaim ownIDClaim
-	lastWord   order.LastWord
+	former     formerAliases
 	// initialized is set once the own node has announced itself, and closed once it has left.
 	initialized, closed bool
 
@@ -100,6 +101,7 @@ func New(config Config) *Segment {
 	}
 	s.assembler = canlink.NewAssembler(s.damaged)
 	s.localAssembler = canlink.NewAssembler(func(canlink.Message, olcb.ErrorCode) {})
+	s.partialsDue, s.former.byNode = s.clock.NewTimer(s.expirePartials), map[olcb.NodeID]aliasmap.Alias{}
 	s.doubts = map[olcb.NodeID]doubtCause{}
 	s.run = clientRun{log: config.Log, end: s.clock.NewTimer(s.endRun)}
 	s.waiting = s.newWaiting()
@@ -112,35 +114,20 @@ func New(config Config) *Segment {
 // Name returns the name that the owner has given the segment.
 func (s *Segment) Name() string { return s.name }
 
-// Advance ends the reservations and unfinished messages whose time has come.
-func (s *Segment) Advance() {
-	now := s.clock.Now()
-	for alias, done := s.aliases.Reserve(now); done; alias, done = s.aliases.Reserve(now) {
-		s.reserved(alias)
+// expirePartials gives up the unfinished messages whose time has come. It waits for a full bus, on
+// which a message's next frame may be losing arbitration.
+func (s *Segment) expirePartials() {
+	const crowdReview = 100 * time.Millisecond
+	now := s.clock.Running()
+	if slices.ContainsFunc(s.joins, func(j *join) bool { return j.port.bus != nil && j.port.bus.Crowded() }) {
+		s.partialsDue.Start(crowdReview)
+		return
 	}
-	if deadline := s.assemblyDeadline(); !deadline.IsZero() && !deadline.After(now) {
-		s.assembler.Expire(now)
-	}
+	s.assembler.Expire(now)
 	s.localAssembler.Expire(now)
-}
-
-// Deadline returns when Advance must next be called, or the zero time.
-func (s *Segment) Deadline() time.Time {
-	return clock.Earlier(s.aliases.Deadline(), s.assemblyDeadline())
-}
-
-// assemblyDeadline waits for a full bus, on which a message's next frame may be losing arbitration.
-func (s *Segment) assemblyDeadline() time.Time {
-	deadline := s.assembler.Deadline()
-	if deadline.IsZero() {
-		return deadline
+	if due := clock.Earlier(s.assembler.Deadline(), s.localAssembler.Deadline()); !due.IsZero() {
+		s.partialsDue.Start(due.Sub(now))
 	}
-	for _, j := range s.joins {
-		if j.port.bus != nil {
-			deadline = clock.Later(deadline, j.port.bus.CrowdedUntil())
-		}
-	}
-	return deadline
 }
 
 // Close releases every alias of the gateway's, and ends all traffic but what is queued.

@@ -33,6 +33,7 @@ type rig struct {
 
 func (r *rig) Heard(olcb.NodeID, Place) bool              { return true }
 func (r *rig) Receive(e *Envelope)                        { r.received = append(r.received, e.Kept().Message) }
+func (r *rig) Overhear(olcb.Message)                      {}
 func (r *rig) Route(Envelope)                             {}
 func (r *rig) Demand(*link.Link, eventproto.Range) Demand { return Wanted }
 
@@ -53,16 +54,9 @@ func newRig() *rig {
 	r.port = r.AddConnection(r.client.Link, r.client.Outbox)
 	r.port.Up()
 	r.feed(":X17020AAAN;", ":X10701AAAN02000000000A;")
-	r.wait(time.Second)
+	r.Clock.Run(time.Second)
 	r.client.Read()
 	return r
-}
-
-func (r *rig) wait(duration time.Duration) {
-	for range duration / time.Millisecond {
-		r.Clock.Run(time.Millisecond)
-		r.Advance()
-	}
 }
 
 func (r *rig) feed(lines ...string) {

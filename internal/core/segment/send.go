@@ -7,7 +7,6 @@ import (
 
 	"lcbgwd/aliasmap"
 	"lcbgwd/canlink"
-	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/frames"
@@ -24,14 +23,10 @@ type outgoing struct {
 	// node is whom the gateway sends the frame for, and zero for a frame that it passes on.
 	node olcb.NodeID
 	// owner is the node that the frame is from, if that is known.
-	owner olcb.NodeID
-	// arrival is when it came in, or its message did.
-	arrival clock.Moment
-	lookup  bool
+	owner  olcb.NodeID
+	lookup bool
 	// notToBuses leaves out the buses but the one that it is charged to.
 	notToBuses bool
-	// repeated is set if the gateway says again what from has said.
-	repeated bool
 }
 
 // cameBy is false for the gateway's answer to a port, which is charged to it and goes to it too.
@@ -84,9 +79,9 @@ func (s *Segment) emit(p *proxy, e *Envelope) {
 		return
 	}
 	for i := range s.parts {
-		s.sendFrame(&outgoing{
+		s.fanOut(&outgoing{
 			frame: s.parts[i], header: frames.Parse(&s.parts[i]),
-			from: e.From.Link, only: e.Only, node: p.node, owner: p.node, arrival: e.Arrival, lookup: e.Lookup,
+			from: e.From.Link, only: e.Only, node: p.node, owner: p.node, lookup: e.Lookup,
 		})
 	}
 }
@@ -104,16 +99,6 @@ func (s *Segment) refuse(e *Envelope, err error) {
 			MTI: olcb.DatagramRejected, Source: e.Destination, Destination: e.Source,
 			Data: olcb.ErrorInvalidArguments.Append(nil),
 		}})
-	}
-}
-
-// sendFrame puts a node's frame on the segment, and a stop after it if it would undo a later one.
-func (s *Segment) sendFrame(out *outgoing) {
-	s.fanOut(out)
-	again, due := s.lastWord.FrameLeaves(&out.frame, &out.header, out.arrival)
-	if due {
-		out.frame = again
-		s.fanOut(out)
 	}
 }
 
@@ -188,12 +173,12 @@ func (s *Segment) enquire(id olcb.NodeID, only *Port) {
 	queued := only != nil && only.join != nil && (only.bus != nil || !only.join.maySkipQueue(&out))
 	s.fanOut(&out)
 	if id == 0 && !queued {
-		s.enquiryLeft(only, nil)
+		s.enquiryLeft(only, nil, 0)
 	}
 }
 
 func (s *Segment) show(out *outgoing) {
-	if out.node == 0 && !out.repeated {
+	if out.node == 0 {
 		s.report.ShowFrame(s.name, out.from, &out.frame)
 	} else {
 		s.report.ShowFrame(s.name, nil, &out.frame)

@@ -44,8 +44,7 @@ func (s *Segment) supplyAliases() {
 	for len(su.withoutAlias) > 0 {
 		p := su.withoutAlias[0]
 		served := p.released || p.alias != 0
-		// After a collision, checkers expect the next reservation to be that node's.
-		fromStock := len(su.stock) > limits.AliasStockForCommands && p.losses == 0
+		fromStock := len(su.stock) > limits.AliasStockForCommands && s.takesAnyAlias(p)
 		if !served && !fromStock {
 			hasRoom := s.makeRoom(p.neededSince)
 			if !hasRoom {
@@ -71,6 +70,10 @@ func (s *Segment) supplyAliases() {
 		s.reserve(nil)
 	}
 }
+
+// takesAnyAlias reports whether a proxy may be served from the stock. One that has had an alias gets
+// that again, and after a collision checkers expect the next reservation to be that node's.
+func (s *Segment) takesAnyAlias(p *proxy) bool { return p.losses == 0 && s.former.byNode[p.node] == 0 }
 
 // needAlias puts a proxy in line for an alias, by the age of its first waiting message. The oldest
 // message of all never waits for another, so serving that one first always gets things moving.

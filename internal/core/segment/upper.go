@@ -7,7 +7,6 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/olcb"
@@ -19,6 +18,8 @@ type Upper interface {
 	Heard(id olcb.NodeID, at Place) bool
 	// Receive takes a whole message from a node here that is global, or for a node beyond.
 	Receive(*Envelope)
+	// Overhear takes an addressed message between two nodes here, without its data.
+	Overhear(olcb.Message)
 	// Route takes a message that the segment has made, or that it was given and cannot deliver.
 	Route(Envelope)
 	// Locate says where a node was last heard.
@@ -37,6 +38,8 @@ const (
 	Nowhere Whereabouts = iota
 	Here
 	Beyond
+	// SilentBeyond is Beyond for a node that has stopped answering.
+	SilentBeyond
 )
 
 // Place is a link, and on a segment also an alias.
@@ -57,8 +60,6 @@ type Envelope struct {
 	olcb.Message
 	// From has no link for what the gateway says itself.
 	From Place
-	// Arrival is when it came in, and zero for what the gateway makes.
-	Arrival clock.Moment
 	// Only keeps the message to one link.
 	Only *link.Link
 	// Answered is set if the own node has replied already, and Routed once the message is counted.
@@ -68,8 +69,6 @@ type Envelope struct {
 
 	// toAlias stands in for a destination whose node ID is not known.
 	toAlias aliasmap.Alias
-	// waitingSince is when it had to stop on its way to a segment.
-	waitingSince clock.Moment
 }
 
 // Kept returns a copy that outlives the buffer that the message was read into.

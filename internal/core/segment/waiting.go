@@ -8,6 +8,7 @@ import (
 	"lcbgwd/internal/core/order"
 	"lcbgwd/internal/core/tally"
 	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -16,24 +17,30 @@ import (
 // waiting is the messages from beyond that cannot go yet: their source has no alias here, or they
 // must stay behind one whose source has none.
 type waiting struct {
-	queue *order.Queue[Envelope]
+	queue *order.Queue[waitingMessage]
 	// framesFrom counts, for each link, the frames that its messages other than announcements will make.
 	framesFrom map[*link.Link]int
 }
 
+// waitingMessage is a message from beyond, or else a frame that is passed from one port to the others.
+type waitingMessage struct {
+	Envelope
+	passed *outgoing
+	since  clock.Moment
+}
+
 func (s *Segment) newWaiting() waiting {
 	return waiting{
-		queue: order.NewQueue(func(e *Envelope) bool {
+		queue: order.NewQueue(func(e *waitingMessage) bool {
 			p := s.proxies[e.Source]
-			return p != nil && p.defined
+			return e.passed != nil || (p != nil && p.defined)
 		}),
 		framesFrom: map[*link.Link]int{},
 	}
 }
 
 func ticketFor(e *Envelope) order.Ticket {
-	class, _ := order.ClassifyMessage(&e.Message)
-	return order.Ticket{Flow: order.Flow(e.Source), From: e.From.Link, Class: class}
+	return order.Ticket{Flow: order.Flow(e.Source), From: e.From.Link, Class: order.Classify(e.MTI, e.Data)}
 }
 
 // mayPass reports whether a message whose source has an alias need not wait for any other.
@@ -42,12 +49,12 @@ func (w *waiting) mayPass(e *Envelope) bool {
 }
 
 // has reports whether a message from a node waits.
-func (w *waiting) has(node olcb.NodeID) bool { return w.queue.Has(order.Flow(node)) }
+func (w *waiting) has(node olcb.NodeID) bool { return w.since(node) != 0 }
 
 // since returns when a node's first waiting message began to wait, and zero if it has none.
 func (w *waiting) since(node olcb.NodeID) clock.Moment {
 	if first := w.queue.First(order.Flow(node)); first != nil {
-		return first.waitingSince
+		return first.since
 	}
 	return 0
 }
@@ -74,9 +81,8 @@ func (s *Segment) wait(p *proxy, e *Envelope) {
 		s.report.Discard(status.DiscardNoAlias, 1)
 		return
 	}
-	ticket, kept := ticketFor(e), e.Kept()
-	kept.waitingSince = s.clock.Moment()
-	w.queue.Push(ticket, kept)
+	ticket := ticketFor(e)
+	w.queue.Push(ticket, waitingMessage{Envelope: e.Kept(), since: s.clock.Moment()})
 	w.count(e, +1)
 	if pausable && w.isFull(from, 1) {
 		from.PauseFor(w)
@@ -88,13 +94,29 @@ func (s *Segment) wait(p *proxy, e *Envelope) {
 			s.retire(p)
 		}
 	}
-	hurries := ticket.Class.IsCommand() && !p.defined && p.losses == 0 && len(s.supply.stock) > 0
+	hurries := ticket.Class.IsCommand() && !p.defined && s.takesAnyAlias(p) && len(s.supply.stock) > 0
 	if hurries {
 		s.hurry(p)
 	}
 	if isNew || hurries {
 		s.supplyAliases()
 	}
+}
+
+// holdBack keeps a frame that is passed between ports, if it must not overtake a command that waits
+// for an alias. It reports whether it has.
+func (s *Segment) holdBack(out *outgoing) bool {
+	const firstAliasFlow = 1 << 48
+	w, h := &s.waiting, &out.header
+	ticket := order.Ticket{Flow: firstAliasFlow + order.Flow(h.Source), From: out.from, Class: order.ClassifyFrame(&out.frame, h)}
+	if h.Kind != frames.Message || w.queue.MayPass(ticket) || w.isFull(out.from, 1) {
+		return false
+	}
+	kept := *out
+	held := waitingMessage{Envelope{Message: olcb.Message{MTI: h.MTI}, From: Place{Link: out.from}}, &kept, s.clock.Moment()}
+	w.queue.Push(ticket, held)
+	w.count(&held.Envelope, +1)
+	return true
 }
 
 // Holds implements link.Bottleneck.
@@ -106,8 +128,12 @@ func (s *Segment) sendWaiting() {
 	for next := w.queue.Next(); next != nil; next = w.queue.Next() {
 		e := *next
 		w.queue.Pop()
-		w.count(&e, -1)
-		s.emit(s.proxies[e.Source], &e)
+		w.count(&e.Envelope, -1)
+		if e.passed != nil {
+			s.fanOut(e.passed)
+		} else {
+			s.emit(s.proxies[e.Source], &e.Envelope)
+		}
 	}
 }
 
@@ -116,8 +142,8 @@ func (s *Segment) discardWaiting(p *proxy) {
 	if !w.has(p.node) {
 		return
 	}
-	removed := w.queue.RemoveIn([]order.Flow{order.Flow(p.node)}, func(e *Envelope) bool {
-		w.count(e, -1)
+	removed := w.queue.RemoveIn(order.Flow(p.node), func(e *waitingMessage) bool {
+		w.count(&e.Envelope, -1)
 		return true
 	})
 	s.report.Discard(status.DiscardNoAlias, removed)

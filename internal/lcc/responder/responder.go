@@ -22,6 +22,8 @@ const (
 	SimpleSubset   Protocols = 0x80_00_00
 	EventExchange  Protocols = 0x04_00_00
 	SimpleNodeInfo Protocols = 0x00_10_00
+	// FirmwareUpgradeActive is claimed by a bootloader.
+	FirmwareUpgradeActive Protocols = 0x00_00_10
 )
 
 // Node identifies itself, and rejects everything else that is addressed to it.
@@ -101,6 +103,17 @@ func (n *Node) Verify(id olcb.NodeID) olcb.Message {
 func MustAnswer(mti olcb.MTI) bool {
 	switch mti {
 	case olcb.VerifyNodeIDAddressed, VerifyNodeIDAddressed2015, olcb.ProtocolSupportInquiry, olcb.SimpleNodeInfoRequest, olcb.Datagram:
+		return true
+	default:
+		return false
+	}
+}
+
+// IsExchange reports whether an MTI is one of the datagram or the stream protocol.
+func IsExchange(mti olcb.MTI) bool {
+	const streamRequest, streamReply, streamProceed, streamComplete = 0x0CC8, 0x0868, 0x0888, 0x08A8
+	switch mti {
+	case olcb.Datagram, olcb.DatagramReceivedOK, olcb.DatagramRejected, olcb.StreamData, streamRequest, streamReply, streamProceed, streamComplete:
 		return true
 	default:
 		return false
