@@ -33,6 +33,7 @@ var gridConnectForms = map[string]string{
 	"OK\x00\xff;:x195b4abcn0a;":              ":X195B4ABCN0A;",
 	":X702ABCN;":                             ":X00702ABCN;",
 	":S123N;:S0123N01;:S7FFR;:X195B4123R;":   ":S123N; :S123N01; :S7FFR; :X195B4123R;",
+	":SB020N0D;:S0B020N;":                    ":S581N0D; bad",
 	":X195B4123N0G;:X1N;":                    "bad :X00000001N;",
 	":X195B4123N012;:X1N;":                   "bad :X00000001N;",
 	":X195B4123N010203040506070809;:X1N;":    "bad :X00000001N;",

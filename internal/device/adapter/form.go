@@ -5,7 +5,7 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/canlink"
+	"lcbgwd/internal/lcc/gridconnect"
 )
 
 // Form is a way of writing frames as text.
@@ -33,7 +33,7 @@ func (f Form) Append(text []byte, frame can.Frame) []byte {
 	case SLCAN:
 		return appendSLCAN(text, frame)
 	default:
-		text = canlink.AppendGridConnect(text, frame)
+		text = gridconnect.Append(text, gridconnect.Plain(frame))
 		return text[:len(text)-1]
 	}
 }
@@ -72,7 +72,7 @@ type Decoder interface {
 func (f Form) NewDecoder() Decoder {
 	switch f {
 	case MERG:
-		return &mergDecoder{}
+		return &gridConnectDecoder{gridconnect.Decoder{RawHeaders: true}}
 	case SLCAN:
 		return &slcanDecoder{}
 	default:
@@ -80,15 +80,21 @@ func (f Form) NewDecoder() Decoder {
 	}
 }
 
-type gridConnectDecoder struct{ text canlink.GridConnectDecoder }
+// gridConnectDecoder reads MERG's form if its text has RawHeaders, and otherwise the plain one.
+type gridConnectDecoder struct{ text gridconnect.Decoder }
 
 func (d *gridConnectDecoder) Decode(text []byte) (Token, []byte) {
-	switch frame, rest, err := d.text.Decode(text); {
-	case err == nil:
-		return Token{Frame, frame}, rest
-	case errors.Is(err, canlink.ErrMalformed):
-		return Token{Kind: Malformed}, rest
-	default:
+	frame, rest, err := d.text.Decode(text)
+	valid := err == nil
+	if valid && d.text.RawHeaders {
+		frame, valid = fromMERG(frame)
+	}
+	switch {
+	case valid:
+		return Token{Kind: Frame, Frame: frame}, rest
+	case errors.Is(err, gridconnect.ErrIncomplete):
 		return Token{}, rest
+	default:
+		return Token{Kind: Malformed}, rest
 	}
 }

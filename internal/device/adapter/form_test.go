@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"go.einride.tech/can"
+
+	"lcbgwd/internal/lcc/gridconnect"
 )
 
 var (
@@ -51,7 +53,11 @@ func TestEachFormWritesAndReadsItsText(t *testing.T) {
 			if got := string(form.Append([]byte("-"), frame)); got != "-"+texts[form] {
 				t.Errorf("%v: got %q, want %q", form, got, texts[form])
 			}
-			expectTokens(t, form, texts[form]+texts[form], Token{Frame, frame}, Token{Frame, frame})
+			read := Token{Kind: Frame, Frame: frame}
+			if form == MERG && frame == standard {
+				read.Frame = gridconnect.WithFourDigits(frame, 0xB020)
+			}
+			expectTokens(t, form, texts[form]+texts[form], read, read)
 		}
 	}
 }
@@ -134,8 +140,9 @@ func checkDecoder(t *testing.T, form Form, text string, size uint8, end string) 
 		if token.Kind != Frame {
 			continue
 		}
+		frame := gridconnect.Plain(token.Frame)
 		again := tokens(form, string(form.Append(nil, token.Frame)), 64)
-		if err := token.Frame.Validate(); err != nil || !slices.Equal(again, []Token{token}) {
+		if err := frame.Validate(); err != nil || len(again) != 1 || gridconnect.Plain(again[0].Frame) != frame {
 			t.Fatalf("%v reads again as %v (%v)", token, again, err)
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"lcbgwd/internal/lcc/gridconnect"
 )
 
 const (
@@ -39,10 +41,12 @@ func NewReader(model Model, baud uint32) *Reader {
 // Decode implements Decoder.
 func (r *Reader) Decode(text []byte) (Token, []byte) {
 	token, rest := r.decoders[r.model.Form].Decode(text)
-	switch used := len(text) - len(rest); token.Kind {
-	case Incomplete, Malformed:
+	// A standard frame with four digits passes, but from a plain adapter it points to MERG's form.
+	_, fourDigits := gridconnect.FourDigits(&token.Frame)
+	switch used := len(text) - len(rest); {
+	case token.Kind == Incomplete, token.Kind == Malformed, token.Kind == Frame && fourDigits && r.model.Form != MERG:
 		r.examine(text[:used])
-	case Refused:
+	case token.Kind == Refused:
 		// Noise has this one byte too, so it proves nothing.
 		r.examine(text[:used-1])
 	default:

@@ -15,9 +15,10 @@ func Bits(frame *can.Frame) int {
 		filler = 0b10101
 	)
 	// The header runs from the start bit, a zero, to the length.
-	header, headerBits := uint64(frame.ID), 19
+	header, headerBits := uint64(frame.ID&can.MaxID), 19
 	if frame.IsExtended {
-		header, headerBits = header>>18<<20|0b11<<18|header&(1<<18-1), 39
+		id := uint64(frame.ID)
+		header, headerBits = id>>18<<20|0b11<<18|id&(1<<18-1), 39
 	}
 	header = header<<7 | uint64(frame.Length&0xF)
 	data := frame.Data[:min(frame.Length, can.MaxDataLength)]

@@ -8,6 +8,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/gridconnect"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
@@ -142,7 +143,7 @@ func (e *Entry) setFrame(frame *can.Frame) {
 	if frame.IsExtended {
 		format = "%08X"
 	}
-	e.Type, e.Header, e.Remote = EntryFrame, fmt.Sprintf(format, frame.ID), frame.IsRemote
+	e.Type, e.Header, e.Remote = EntryFrame, fmt.Sprintf(format, gridconnect.Plain(*frame).ID), frame.IsRemote
 	e.Length = min(int(frame.Length), len(frame.Data))
 	if !frame.IsRemote {
 		e.Data = fmt.Sprintf("%X", frame.Data[:e.Length])
