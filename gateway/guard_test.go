@@ -1,6 +1,8 @@
 package gateway
 
 import (
+	"io"
+	"net/http"
 	"net/netip"
 	"strings"
 	"testing"
@@ -12,8 +14,16 @@ func TestAllowGuardsEveryListener(t *testing.T) {
 	settings := twoSegments()
 	settings.Allow = []netip.Prefix{netip.MustParsePrefix("192.168.1.0/24")}
 	g := start(t, settings)
-	for _, listener := range []string{"main", "tcp", "http"} {
+	for _, listener := range []string{"main", "tcp"} {
 		g.dial(listener).expectClosed()
+	}
+	response, err := http.Get("http://" + g.address("http") + "/api/status")
+	must(t, err)
+	defer response.Body.Close()
+	page, err := io.ReadAll(response.Body)
+	if text := string(page); err != nil || response.StatusCode != http.StatusForbidden || !strings.Contains(text, "Your address, 127.0.0.1,") ||
+		strings.Contains(text, "192.168") || strings.Contains(text, "main") {
+		t.Errorf("a browser gets %s: %q, %v", response.Status, page, err)
 	}
 	g.awaitLog(`allow = [\"192.168.1.0/24\", \"127.0.0.1/32\"]`)
 	if got := g.status().Counters.Refusals[status.RefusalNotAllowed]; got != 3 {

@@ -13,7 +13,7 @@ func TestARefusalIsOneProblemUntilItsLineIsAdded(t *testing.T) {
 	settings.Allow = []netip.Prefix{netip.MustParsePrefix("192.168.1.0/24")}
 	g := start(t, settings)
 	g.dial("main").expectClosed()
-	g.dial("http").expectClosed()
+	g.dial("tcp").expectClosed()
 	problems := g.status().Problems
 	if len(problems) != 1 || problems[0].Kind != status.ProblemRefused ||
 		!strings.HasSuffix(problems[0].Advice, `allow = ["192.168.1.0/24", "127.0.0.1/32"]`) {

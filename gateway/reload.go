@@ -62,7 +62,7 @@ func (g *Gateway) apply(settings Settings, plan *listen.Plan) {
 	router, defaultRanges := g.engine.Router(), access.DefaultRanges()
 	g.engine.Do(func() {
 		g.settings = settings
-		g.gate.Allow(settings.Allow, defaultRanges)
+		g.gate.Allow(access.List{Ranges: settings.Allow, Local: settings.AllowLocal}, defaultRanges)
 		g.webSockets.SetSegments(settings.webSocketSegments())
 		router.SetInfo(g.nodeInfo(settings))
 		router.WatchNodes(settings.WatchNodes)

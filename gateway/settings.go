@@ -20,7 +20,9 @@ type Settings struct {
 	Description string
 	// Allow lists who may connect to any listener. Empty means the loopback, private and
 	// link-local ranges, and the IPv6 networks that the machine is on when a client connects.
+	// AllowLocal adds those to a list that is not empty. Allowing 127.0.0.1 or ::1 allows both.
 	Allow      []netip.Prefix
+	AllowLocal bool
 	Segments   []Segment
 	OpenLCBTCP OpenLCBTCP
 	// HTTPListen is the host:port of the status page, the API and the metrics.

@@ -100,7 +100,7 @@ func readPrefix(n *node) (netip.Prefix, error) {
 		prefix, err = address.Prefix(address.BitLen())
 	}
 	if err != nil {
-		return netip.Prefix{}, wrongType(n, `an IP address or a range, and several as a list: ["192.168.1.0/24", "10.0.0.7"]`)
+		return netip.Prefix{}, wrongType(n, `an IP address or a range, or "local" for the local network, and several as a list: ["local", "100.64.0.0/10"]`)
 	}
 	// Clients' IPv4 addresses are compared in their plain form.
 	const mappedBits = 96

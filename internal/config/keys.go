@@ -2,7 +2,6 @@ package config
 
 import (
 	"log/slog"
-	"net/netip"
 	"strconv"
 	"strings"
 
@@ -31,7 +30,7 @@ var topKeys = []key[Config]{
 	single("node_id", func(c *Config) *olcb.NodeID { return &c.Settings.NodeID }, readNodeID, showNodeID),
 	single("name", func(c *Config) *string { return &c.Settings.Name }, userText(maxNameBytes), showText),
 	single("description", func(c *Config) *string { return &c.Settings.Description }, userText(maxDescriptionBytes), showText),
-	list("allow", func(c *Config) *[]netip.Prefix { return &c.Settings.Allow }, readPrefix, netip.Prefix.String),
+	allowKey,
 	single("log_level", func(c *Config) *slog.Level { return &c.LogLevel }, readLevel, showLevel),
 	flag("discovery", func(c *Config) *bool { return &c.Settings.Discovery }),
 	flag("watch_nodes", func(c *Config) *bool { return &c.Settings.WatchNodes }),

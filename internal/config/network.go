@@ -46,12 +46,15 @@ func (r *reader) checkNetwork(root *node) {
 			r.fail(table.member("websocket"), `is served on the HTTP listener, and there is none; add [http] with listen = ":`+httpPorts.usual+`"`)
 		}
 		r.warnIfHostMDNS(table, segment.Connect)
+		r.warnIfOthersPort(table, gridConnect, openLCBTCP, segment.Listen, segment.Connect)
+		r.warnIfOddSpeed(table, segment)
 	}
 	tcp := root.member(openLCBTCPTable)
 	if tcp == nil {
 		return
 	}
 	r.warnIfHostMDNS(tcp, settings.OpenLCBTCP.Connect)
+	r.warnIfOthersPort(tcp, openLCBTCP, gridConnect, settings.OpenLCBTCP.Listen, settings.OpenLCBTCP.Connect)
 	if key := tcp.member("publish"); key != nil && settings.OpenLCBTCP.Listen == "" {
 		r.warn(key, "has no effect without listen; add that key or remove this one")
 		settings.OpenLCBTCP.Unpublished = false

@@ -49,9 +49,7 @@ func (r *reader) read(data []byte) {
 		return
 	}
 	r.checkNetwork(root)
-	if allow := root.member("allow"); allow != nil && len(r.config.Settings.Allow) == 0 {
-		r.fail(allow, `an empty list could mean no one or the default; remove it, or write ["127.0.0.1", "::1"] for this machine alone`)
-	}
+	r.checkAllow(root.member("allow"))
 	if len(r.claims) == 0 {
 		r.fail(root, `opens nothing; add a port, such as [segment.main] with can = "can0" and listen = ":12021"`)
 	}

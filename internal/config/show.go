@@ -19,7 +19,7 @@ func (c Config) TOML() string {
 	if c.Settings.NodeID == 0 {
 		file.WriteString("# node_id is not set: one is derived from this machine's identity\n")
 	}
-	if len(c.Settings.Allow) == 0 {
+	if len(allowed(&c).Items()) == 0 {
 		file.WriteString("# allow is not set: loopback, private and link-local addresses may connect, and this machine's IPv6 networks\n")
 	}
 	showKeys(&file, topKeys, &c)

@@ -3,6 +3,7 @@
 package avahi
 
 import (
+	"errors"
 	"strings"
 	"syscall"
 	"testing"
@@ -40,7 +41,7 @@ func TestTheDefaultAllowFollowsTheMachinesIPv6Networks(t *testing.T) {
 		t.Error("a stranger or a public IPv4 neighbour got in")
 	}
 	problems := pi.status().Problems
-	if len(problems) != 2 || !strings.HasSuffix(problems[1].Advice, `"fe80::/10", "2001:db8:2::/64", "2001:db8:1::/64"]`) {
+	if len(problems) != 2 || !strings.HasSuffix(problems[1].Advice, `allow = ["local", "2001:db8:1::/64"]`) {
 		t.Fatalf("got %+v", problems)
 	}
 	_, line, _ := strings.Cut(problems[1].Advice, "reload: ")
@@ -50,12 +51,19 @@ func TestTheDefaultAllowFollowsTheMachinesIPv6Networks(t *testing.T) {
 		t.Errorf("%s does not let it in", line)
 	}
 
-	// An explicit list gains nothing from the machine's networks.
+	// That line follows the next prefix too, which a list without "local" does not.
 	ip(pi, "address add 2001:db8:3::1/64")
 	ip(laptop, "address add 2001:db8:3::2/64")
-	if laptop.reaches("2001:db8:3::1") {
-		t.Error("a network outside the list got in")
+	if !laptop.reaches("2001:db8:3::1") {
+		t.Errorf("%s does not follow the machine's networks", line)
 	}
+	g.reload(strings.Replace(line, "local", "127.0.0.1", 1) + basement + "http.listen = 12020")
+	program.Await(t, func() error {
+		if laptop.reaches("2001:db8:3::1") {
+			return errors.New("a network outside the list gets in")
+		}
+		return nil
+	})
 }
 
 func TestWithoutAFileThePageTakesWhicheverPortIsFree(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -72,6 +73,8 @@ type Hub struct {
 const (
 	segmentSection = "segment"
 	tcpSection     = "openlcb_tcp"
+	// piUART is the driver of a Raspberry Pi's full serial line.
+	piUART = "uart-pl011"
 )
 
 // Find opens no interface and no device, and only asks the kernel and Avahi.
@@ -82,10 +85,13 @@ func Find(ctx context.Context) Listing {
 	for _, iface := range interfaces {
 		l.CAN = append(l.CAN, describeInterface(iface))
 	}
-	_, err = os.Stat("/usr/sbin/ModemManager")
-	hasModemManager := err == nil
+	_, noModemManager := os.Stat("/usr/sbin/ModemManager")
+	hasModemManager := noModemManager == nil
 	for _, device := range serial.List() {
-		l.Serial = append(l.Serial, describeDevice(device, serial.Users(device.Node), hasModemManager))
+		l.addDevice(device, serial.IsConsole(device.Node), serial.Users(device.Node), hasModemManager)
+	}
+	if err == nil && len(interfaces) == 0 && runtime.GOOS == "linux" {
+		l.Notes = append(l.Notes, missingHAT)
 	}
 	if len(l.Serial) > 0 && os.Geteuid() != 0 {
 		l.Notes = append(l.Notes, "only root sees another user's program that has a serial device without locking it")
@@ -96,6 +102,19 @@ func Find(ctx context.Context) Listing {
 		l.Hubs = append(l.Hubs, describeHub(hub))
 	}
 	return l
+}
+
+const missingHAT = "if this machine has a CAN HAT, Linux has not found it: check its dtoverlay line in /boot/firmware/config.txt, and reboot"
+
+// addDevice does not offer the system console, which many machines have and which would carry the
+// kernel's messages to a bus.
+func (l *Listing) addDevice(device serial.Device, isConsole bool, users []string, hasModemManager bool) {
+	switch {
+	case !isConsole:
+		l.Serial = append(l.Serial, describeDevice(device, users, hasModemManager))
+	case device.Driver == piUART:
+		l.Notes = append(l.Notes, "the Pi's own serial line is the system console; for a Pi-LCC on it, turn the serial console off in raspi-config")
+	}
 }
 
 func (l *Listing) note(err error) {
@@ -135,7 +154,7 @@ func describeDevice(device serial.Device, users []string, hasModemManager bool) 
 	switch likely := adapter.Guess(device.Product); {
 	case likely != "":
 		setup.Lines = append(setup.Lines, textLine("adapter", string(likely)))
-	case device.Driver == "uart-pl011":
+	case device.Driver == piUART:
 		setup.Notes = append(setup.Notes, `If a Pi-LCC is on this UART, add adapter = "sprog-pi-lcc".`)
 	default:
 		setup.Notes = append(setup.Notes, "If it is a CAN adapter, add adapter = "+adapter.Choices()+".")

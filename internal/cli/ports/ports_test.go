@@ -112,3 +112,12 @@ func TestManualHasEveryJSONField(t *testing.T) {
 		}
 	}
 }
+
+func TestTheSystemConsoleIsNotOffered(t *testing.T) {
+	var l Listing
+	l.addDevice(serial.Device{Path: "/dev/ttyS0", Node: "/dev/ttyS0", Driver: "serial"}, true, nil, false)
+	l.addDevice(serial.Device{Path: "/dev/serial0", Node: "/dev/ttyAMA0", Driver: "uart-pl011"}, true, nil, false)
+	if text := l.Text(); strings.Contains(text, "/dev/") || strings.Count(text, "turn the serial console off") != 1 {
+		t.Errorf("got\n%s", text)
+	}
+}

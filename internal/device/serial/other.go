@@ -31,3 +31,6 @@ func Describe(path string) Device { return Device{Path: path, Node: path} }
 
 // Users finds none on this system.
 func Users(string) []string { return nil }
+
+// IsConsole finds none on this system.
+func IsConsole(string) bool { return false }

@@ -42,7 +42,7 @@ func explainOpen(device string, err error) error {
 	switch {
 	case errors.Is(err, unix.EBUSY):
 		return inUse()
-	case errors.Is(err, unix.EACCES) && isConsole(device):
+	case errors.Is(err, unix.EACCES) && IsConsole(device):
 		return inUse(consoleUser)
 	}
 	return err

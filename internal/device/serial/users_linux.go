@@ -23,7 +23,7 @@ func Users(device string) []string {
 			users = append(users, process(strings.Split(file, "/")[2]))
 		}
 	}
-	if isConsole(device) {
+	if IsConsole(device) {
 		users = append(users, consoleUser)
 	}
 	slices.Sort(users)
@@ -55,6 +55,7 @@ func process(id string) string {
 	return "process " + id
 }
 
-func isConsole(device string) bool {
+// IsConsole reports whether the kernel prints its messages on a device, where a login runs too.
+func IsConsole(device string) bool {
 	return slices.Contains(strings.Fields(attribute("/sys/class/tty/console", "active")), filepath.Base(nodeOf(device)))
 }

@@ -17,13 +17,13 @@ import (
 // Visitor is a peer that asks to come in.
 type Visitor struct {
 	Address netip.AddrPort
-	// byDefault is who may connect if the settings name no one.
+	// byDefault is what DefaultRanges gave, or enough of it for this address.
 	byDefault Ranges
 }
 
 // NewVisitor may ask the system for its networks, so the lock must not be held.
 func NewVisitor(address netip.AddrPort) Visitor {
-	if localRanges.contain(address.Addr()) {
+	if localRanges.Contain(address.Addr()) {
 		return Visitor{address, localRanges}
 	}
 	return Visitor{address, DefaultRanges()}
@@ -34,10 +34,9 @@ type Gate struct {
 	engine      *engine.Engine
 	log         *slog.Logger
 	connections *tcpconn.Set
-	// allow is empty for the default.
-	allow    Ranges
-	refusals status.Incidents
-	closed   bool
+	allow       List
+	refusals    status.Incidents
+	closed      bool
 }
 
 // NewGate returns a gate that allows the default ranges.
@@ -45,18 +44,18 @@ func NewGate(e *engine.Engine, log *slog.Logger, connections *tcpconn.Set) *Gate
 	return &Gate{engine: e, log: log, connections: connections}
 }
 
-// Allow sets who may connect, and ends the connections of clients who no longer may. An empty list
-// stands for the default, which the caller has had from DefaultRanges before it took the lock.
-func (g *Gate) Allow(allow, byDefault Ranges) {
+// Allow sets who may connect, and ends the connections of clients who no longer may. The caller has had
+// byDefault from DefaultRanges before it took the lock.
+func (g *Gate) Allow(allow List, byDefault Ranges) {
 	// The refusals' advice was about the old file.
 	g.refusals = status.Incidents{}
 	// The default may have changed since a client came in, and only an edit is to end a connection.
-	if slices.Equal(g.allow, allow) {
+	if slices.Equal(g.allow.Ranges, allow.Ranges) && g.allow.hasDefault() == allow.hasDefault() {
 		return
 	}
 	g.allow = allow
 	g.connections.ShutOut("its address is no longer allowed", func(client tcpconn.Peer) bool {
-		return !allow.or(byDefault).contain(client.Address().Addr())
+		return !allow.admits(client.Address().Addr(), byDefault)
 	})
 }
 
@@ -68,11 +67,11 @@ func (g *Gate) Closed() bool { return g.closed }
 
 // CheckAddress reports whether a visitor's address is allowed, and records a refusal if it is not.
 func (g *Gate) CheckAddress(visitor Visitor, to tcpconn.Role) bool {
-	peer, allowed := visitor.Address, g.allow.or(visitor.byDefault)
-	if allowed.contain(peer.Addr()) {
+	peer := visitor.Address
+	if g.allow.admits(peer.Addr(), visitor.byDefault) {
 		return true
 	}
-	advice := "If you know it, put this line at the top of the configuration file, and reload: " + allowed.lineWith(peer.Addr())
+	advice := "If you know it, put this line at the top of the configuration file, and reload: " + g.allow.lineWith(peer.Addr())
 	g.log.Warn("refused a connection from an address that is not allowed", "from", peer.String(), "for", to.String(), "advice", advice)
 	g.Refused(Refusal{
 		Reason: status.RefusalNotAllowed, Subject: rangeOf(peer.Addr()).String(), Advice: advice,

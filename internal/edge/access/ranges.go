@@ -22,15 +22,43 @@ type Ranges []netip.Prefix
 // system, so the lock must not be held.
 func DefaultRanges() Ranges { return slices.Concat(localRanges, ownnet.GlobalIPv6()) }
 
-func (r Ranges) or(byDefault Ranges) Ranges {
-	if len(r) == 0 {
-		return byDefault
-	}
-	return r
+var loopback4, loopback6 = netip.MustParseAddr("127.0.0.1"), netip.IPv6Loopback()
+
+// Contain takes 127.0.0.1 and ::1 for one address, since a program that is told "localhost" may use either.
+func (r Ranges) Contain(peer netip.Addr) bool {
+	peer = peer.WithZone("")
+	isLocalhost := peer == loopback4 || peer == loopback6
+	return slices.ContainsFunc(r, func(p netip.Prefix) bool {
+		return p.Contains(peer) || (isLocalhost && (p.Contains(loopback4) || p.Contains(loopback6)))
+	})
 }
 
-func (r Ranges) contain(peer netip.Addr) bool {
-	return slices.ContainsFunc(r, func(p netip.Prefix) bool { return p.Contains(peer.WithZone("")) })
+// LocalWord stands for DefaultRanges in the configuration file's list. No list of ranges could, since a
+// provider changes a home's IPv6 network from time to time.
+const LocalWord = "local"
+
+// List is who may connect, as the settings have it.
+type List struct {
+	Ranges Ranges
+	// Local adds DefaultRanges, which a list without ranges has in any case.
+	Local bool
+}
+
+func (l List) admits(peer netip.Addr, byDefault Ranges) bool {
+	return l.Ranges.Contain(peer) || (l.hasDefault() && byDefault.Contain(peer))
+}
+
+func (l List) hasDefault() bool { return l.Local || len(l.Ranges) == 0 }
+
+// Items returns the list as the configuration file has it.
+func (l List) Items() (texts []string) {
+	if l.Local {
+		texts = append(texts, LocalWord)
+	}
+	for _, prefix := range l.Ranges {
+		texts = append(texts, prefix.String())
+	}
+	return texts
 }
 
 // rangeOf returns the range to allow for a peer. For IPv6 that is its whole network, since a machine
@@ -45,12 +73,8 @@ func rangeOf(peer netip.Addr) netip.Prefix {
 
 // lineWith returns the allow line that lets a peer in. It also lists all who are allowed now, since
 // the key replaces the default.
-func (r Ranges) lineWith(peer netip.Addr) string {
-	var texts []string
-	for _, prefix := range r {
-		texts = append(texts, prefix.String())
-	}
-	return ListLine("allow", append(texts, rangeOf(peer).String()))
+func (l List) lineWith(peer netip.Addr) string {
+	return ListLine("allow", List{append(slices.Clip(l.Ranges), rangeOf(peer)), l.hasDefault()}.Items())
 }
 
 // ListLine returns the line of the configuration file that sets a key to a list.

@@ -44,12 +44,15 @@ func describePorts() string {
 		interfaces = append(interfaces, iface.Name)
 	}
 	for _, device := range serial.List() {
-		devices = append(devices, device.Path)
+		// A built-in line, such as the system console, is there whether or not anything is on it.
+		if device.USBID != "" {
+			devices = append(devices, device.Path)
+		}
 	}
 	if len(interfaces) == 0 && len(devices) > 0 {
-		return nameSome("serial device", devices) + " and no CAN interface"
+		return nameSome("USB serial device", devices) + " and no CAN interface"
 	}
-	return nameSome("CAN interface", interfaces) + " and " + nameSome("serial device", devices)
+	return nameSome("CAN interface", interfaces) + " and " + nameSome("USB serial device", devices)
 }
 
 func nameSome(noun string, names []string) string {

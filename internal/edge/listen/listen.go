@@ -29,6 +29,8 @@ type Set struct {
 	gate        *access.Gate
 	connections *tcpconn.Set
 	handover    *Handover
+	// forbidding has an element for each refused HTTP connection that is being answered.
+	forbidding chan struct{}
 
 	listeners []*listener
 	// inEffect is the plan that was last applied, and nil before the first.
@@ -58,7 +60,7 @@ func (l *listener) bound() netip.AddrPort { return tcpconn.AddrPort(l.socket.Add
 
 // NewSet takes over sockets that are open already. It accepts nothing until a plan is applied.
 func NewSet(e *engine.Engine, log *slog.Logger, gate *access.Gate, connections *tcpconn.Set, inherited []net.Listener) *Set {
-	s := &Set{engine: e, log: log, gate: gate, connections: connections, handover: newHandover()}
+	s := &Set{engine: e, log: log, gate: gate, connections: connections, handover: newHandover(), forbidding: make(chan struct{}, mostForbidden)}
 	for _, socket := range inherited {
 		s.listeners = append(s.listeners, &listener{socket: socket, inherited: true})
 	}
@@ -118,22 +120,28 @@ func (s *Set) accept(l *listener, socket net.Listener) {
 			time.Sleep(acceptRetry)
 			continue
 		}
-		admitted := false
+		taken := false
 		if tcp, isTCP := accepted.(*net.TCPConn); isTCP {
 			visitor := access.NewVisitor(tcpconn.AddrPort(tcp.RemoteAddr()))
-			s.engine.Do(func() { admitted = s.admit(tcp, visitor, l.role) })
+			s.engine.Do(func() { taken = s.admit(tcp, visitor, l.role) })
 		}
-		if !admitted {
+		if !taken {
 			accepted.Close()
 		}
 	}
 }
 
-// admit starts to serve a connection if it may come in, with the lock held.
+// admit starts to serve a connection if it may come in, with the lock held. It returns false if the
+// caller is to close it.
 func (s *Set) admit(socket *net.TCPConn, visitor access.Visitor, to tcpconn.Role) bool {
 	switch {
-	case s.gate.Closed() || to.Protocol == tcpconn.None || !s.gate.CheckAddress(visitor, to):
+	case s.gate.Closed() || to.Protocol == tcpconn.None:
 		return false
+	case !s.gate.CheckAddress(visitor, to):
+		if to == tcpconn.ForHTTP {
+			s.forbid(socket, visitor.Address.Addr())
+		}
+		return to == tcpconn.ForHTTP
 	case to == tcpconn.ForHTTP && s.handover.offer(socket):
 		return true
 	case to == tcpconn.ForHTTP || s.connections.Full():

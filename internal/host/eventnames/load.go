@@ -108,7 +108,9 @@ func ServiceWarning(path string) string {
 
 // reader collects the names of one file.
 type reader struct {
-	path     string
+	path string
+	// lastWins is set for JMRI's own file, in which a later name replaces an earlier one.
+	lastWins bool
 	names    map[olcb.EventID]string
 	warnings []string
 	unshown  int
@@ -175,19 +177,26 @@ func (r *reader) add(line int, id, name string) bool {
 		r.warn(line, fmt.Sprintf("a spreadsheet has turned the event ID into the number %.40s; write it with dots", id))
 	case err != nil:
 		r.warn(line, err.Error())
-	case name == "", known && first == name:
-		// JMRI exports events that have no name, and a row for each producer and consumer.
+	case name == "", isOnlyAnID(name), known && first == name:
+		// JMRI writes an event without a name with none or with its ID, and exports a row for each
+		// producer and consumer.
 	case len(name) > limits.EventNameBytes:
 		r.warn(line, fmt.Sprintf("the name has %d bytes and may have %d; shorten it", len(name), limits.EventNameBytes))
-	case known:
+	case known && !r.lastWins:
 		r.warn(line, fmt.Sprintf("%s is named %q already, and keeps that name; remove one of the two", event, first))
-	case len(r.names) == limits.EventNames:
+	case !known && len(r.names) == limits.EventNames:
 		r.stop(line, fmt.Sprintf("the file has more than %d names", limits.EventNames))
 		return false
 	default:
 		r.names[event] = strings.Clone(name)
 	}
 	return true
+}
+
+// isOnlyAnID asks for all 16 digits, since a name such as "1 2 3 4 5 6 7 8" can be read as an ID too.
+func isOnlyAnID(name string) bool {
+	_, err := olcb.ParseEventID(name)
+	return err == nil && len(name) >= 16
 }
 
 // stop gives a warning that comes first, however many others there are.

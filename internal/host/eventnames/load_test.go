@@ -178,3 +178,14 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestJMRIsLastNameWinsAndAnIDIsNoName(t *testing.T) {
+	blocks := xmlOf(entry("@1", "@1") + entry("@2", "Old") + entry("@3", "Kept") + entry("@4", "050101018c010004") + "</names><names>" +
+		entry("@1", "Nord") + entry("@2", "Süd") + entry("@3", "@3") + entry("@3", ""))
+	for _, file := range []string{blocks, "@1,@1\n@1,Nord\n@2,Süd\n@3,Kept\n@4,@4\n"} {
+		names, warnings, err := parse("f", []byte(ids.Replace(file)))
+		if got := listed(names); !slices.Equal(got, []string{"@3 Kept", "@1 Nord", "@2 Süd"}) || warnings != nil || err != nil {
+			t.Errorf("%s: got %q, %q, %v", file, got, warnings, err)
+		}
+	}
+}

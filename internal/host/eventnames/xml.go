@@ -15,11 +15,12 @@ import (
 //
 //	<eventNameStore><names><entry><eventID>…</eventID><name>…</name></entry>…</names></eventNameStore>
 //
-// The decoder expands no entity that the file defines, and opens no other file.
+// There may be several blocks of names. The decoder expands no entity that the file defines, and opens no other file.
 func (r *reader) readXML(text string) error {
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	// The text is UTF-8 by now, whatever it declares.
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	r.lastWins = true
 	var open []string
 	var id, name []byte
 	entryLine := 0
