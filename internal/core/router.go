@@ -64,26 +64,8 @@ func New(config Config, now time.Time) *Router {
 	r.loops = loop.New(r.routes, c, r.report, r.random)
 	r.roster = roster.New(r.routes, c, r.report, config.Seed)
 	r.report.Overhear = r.roster.Overhear
-	r.routes.ReportTo(aboveRoutes{r.loops, r.roster})
+	r.routes.ReportTo(r.loops, r.roster)
 	return r
-}
-
-// aboveRoutes gives the routing table's news to both layers above it.
-type aboveRoutes struct {
-	loops  *loop.Guard
-	roster *roster.Roster
-}
-
-func (a aboveRoutes) Spoke(n *route.Node, message olcb.Message, echo bool) {
-	a.loops.Spoke(n)
-	if !echo {
-		a.roster.Spoke(n, &message)
-	}
-}
-
-func (a aboveRoutes) Notice(notice route.Notice) {
-	a.loops.RouteNotice(notice)
-	a.roster.RouteNotice(notice)
 }
 
 // Advance sets the time for the calls that follow, and does what has come due.

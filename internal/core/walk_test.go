@@ -15,7 +15,7 @@ func TestTheArchitecturePageNamesOnlyWhatExists(t *testing.T) {
 		t.Fatal(err)
 	}
 	var source []byte
-	for _, pattern := range []string{"*.go", "*/*.go", "../../gateway/*.go"} {
+	for _, pattern := range []string{"*.go", "*/*.go", "*/*/*.go", "../../gateway/*.go", "../edge/*/*.go"} {
 		files, _ := filepath.Glob(pattern)
 		for _, file := range files {
 			text, err := os.ReadFile(file)

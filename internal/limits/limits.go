@@ -81,6 +81,8 @@ const (
 	// Answer is how long the gateway waits for a node that it has asked.
 	Answer        = 3 * time.Second
 	DelayedAnswer = 2 * time.Minute
+	// ProxyAfterLink is how long a proxy outlasts the link of its node.
+	ProxyAfterLink = 30 * time.Second
 	// For Exchange after a datagram or stream data, a node is asked nothing. It outlasts a bootloader's erase.
 	Exchange       = 12 * time.Second
 	SilentNodes    = 4096

@@ -100,6 +100,9 @@ func (g *Guard) forgetBlock(l *link.Link) {
 	g.blocks.links = slices.DeleteFunc(g.blocks.links, func(other *link.Link) bool { return other == l })
 }
 
+// TrafficBlocked says that a message was withheld because of a loop.
+func (g *Guard) TrafficBlocked() { g.reviewBlocksSoon() }
+
 // reviewBlocksSoon checks that the loops still exist. Traffic calls for it, so that a layout at
 // rest stays quiet. The probe leaves by the open links, and a blocked one only listens.
 func (g *Guard) reviewBlocksSoon() {

@@ -46,8 +46,8 @@ func (g *Guard) Spoke(n *route.Node) {
 	}
 }
 
-// restarted takes a node that has sent Initialization Complete. Two nodes both go on answering.
-func (g *Guard) restarted(n *route.Node) {
+// NodeRestarted takes a node that has sent Initialization Complete. Two nodes both go on answering.
+func (g *Guard) NodeRestarted(n *route.Node) {
 	if check := g.suspects[n]; check != nil {
 		check.moves, check.first = 0, n.Place
 		check.starts++
@@ -78,9 +78,9 @@ func (g *Guard) suspectDuplicate(n *route.Node, old, current *link.Link) {
 	})
 }
 
-// suspectOwnID tells a loop from another node with our ID (Message Network §3.5.4). It probes, lets
+// OwnIDUsed tells a loop from another node with our ID (Message Network §3.5.4). It probes, lets
 // any loop be blocked, and then asks for the ID there.
-func (g *Guard) suspectOwnID(l *link.Link) {
+func (g *Guard) OwnIDUsed(l *link.Link) {
 	state, self := g.links[l], g.routes.Self()
 	if state.ownIDCheck.Pending() {
 		if state.ownIDAsked {

@@ -121,7 +121,7 @@ func (g *Guard) InspectMessage(l *link.Link, message *olcb.Message) Verdict {
 	case isProbe:
 		verdict := g.takeProbe(l, key)
 		if verdict == PassOn && message.Source == g.routes.Self().ID {
-			g.suspectOwnID(l)
+			g.OwnIDUsed(l)
 		}
 	case l.Blocked:
 		g.withhold(message.MTI)
@@ -148,7 +148,7 @@ func (g *Guard) SegmentNotice(notice segment.Notice) {
 	case segment.AliasMisplaced:
 		g.suspectLoop(notice.Link)
 	case segment.OwnIDClaimed:
-		g.suspectOwnID(notice.Link)
+		g.OwnIDUsed(notice.Link)
 	case segment.OwnCheckSent:
 		g.expect(probeKey(notice.Frame.ID), notice.Link, checkLife)
 	case segment.TrafficBlocked:
@@ -157,26 +157,20 @@ func (g *Guard) SegmentNotice(notice segment.Notice) {
 	}
 }
 
-// RouteNotice takes the news from the routing table.
-func (g *Guard) RouteNotice(notice route.Notice) {
-	switch n := notice.Node; notice.Kind {
-	case route.UplinkJoined:
-		g.probe(notice.Link)
-	case route.NodeMoved:
-		if n.Place.Link != notice.Link {
-			g.suspectLoop(n.Place.Link)
-		}
-		g.suspectDuplicate(n, notice.Link, n.Place.Link)
-	case route.NodeRestarted:
-		g.restarted(n)
-	case route.IDClaimed:
-		g.reportDuplicate(notice.ID, "node "+n.ID.String()+" at the "+n.Place.Link.String()+" answers to it too")
-	case route.OwnIDUsed:
-		g.suspectOwnID(notice.Link)
-	case route.TrafficBlocked:
-		g.reviewBlocksSoon()
-	default:
+// Joined probes a link on which the own node has just been announced.
+func (g *Guard) Joined(l *link.Link) { g.probe(l) }
+
+// NodeMoved takes a node that has spoken from a new place, and the link of its old one.
+func (g *Guard) NodeMoved(n *route.Node, from *link.Link) {
+	if n.Place.Link != from {
+		g.suspectLoop(n.Place.Link)
 	}
+	g.suspectDuplicate(n, from, n.Place.Link)
+}
+
+// IDClaimed takes a node that answers to the ID of another.
+func (g *Guard) IDClaimed(n *route.Node, id olcb.NodeID) {
+	g.reportDuplicate(id, "node "+n.ID.String()+" at the "+n.Place.Link.String()+" answers to it too")
 }
 
 // AddSizes counts the entries of the guard's tables.

@@ -21,14 +21,22 @@ type rig struct {
 	client, uplink layertest.Peer
 }
 
-func (r *rig) Spoke(n *route.Node, _ olcb.Message, _ bool) { r.Guard.Spoke(n) }
-func (r *rig) Notice(notice route.Notice)                  { r.RouteNotice(notice) }
+type noRoster struct{}
+
+func (noRoster) Spoke(*route.Node, olcb.Message) {}
+func (noRoster) NodeAdded(*route.Node)           {}
+func (noRoster) NodeRemoved(*route.Node)         {}
+func (noRoster) NodeRestarted(*route.Node)       {}
+func (noRoster) NodeAsked(*route.Node)           {}
+func (noRoster) NodeCalledOut(*route.Node)       {}
+func (noRoster) AllAsked()                       {}
+func (noRoster) AllWanted()                      {}
 
 func newRig() *rig {
 	r := &rig{Base: layertest.NewBase()}
 	routes := route.New(responder.Node{ID: layertest.OwnID}, r.Clock, r.Report)
 	r.Guard = New(routes, r.Clock, r.Report, rand.New(rand.NewPCG(1, 1)))
-	routes.ReportTo(r)
+	routes.ReportTo(r.Guard, noRoster{})
 	r.client, r.uplink = r.NewPeer(status.LinkTCPClient, "client", ""), r.NewPeer(status.LinkTCPUplink, "uplink", "")
 	for _, p := range []layertest.Peer{r.client, r.uplink} {
 		routes.AddConnection(p.Link, p.Outbox)

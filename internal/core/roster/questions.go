@@ -6,6 +6,7 @@ import (
 
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/core/route"
 	"lcbgwd/internal/limits"
 )
 
@@ -51,8 +52,19 @@ func (r *Roster) asked(e *entry, toAll bool) {
 	r.questions.review.StartIfIdle(questionReview)
 }
 
-// calledOut takes a node that someone has asked for by its ID, which serves as our second question too.
-func (r *Roster) calledOut(e *entry) {
+// NodeAsked takes a node that another has sent something which it must answer.
+func (r *Roster) NodeAsked(n *route.Node) { r.asked(r.entries[n.ID], false) }
+
+// AllAsked takes a Verify Node ID for all nodes.
+func (r *Roster) AllAsked() {
+	for n := range r.routes.Nodes() {
+		r.asked(r.entries[n.ID], true)
+	}
+}
+
+// NodeCalledOut takes a node that someone has asked for by its ID, which serves as our second question too.
+func (r *Roster) NodeCalledOut(n *route.Node) {
+	e := r.entries[n.ID]
 	r.asked(e, true)
 	if q := &e.question; !q.repeated && r.clock.Since(q.asked) >= firstAnswer {
 		q.repeated, q.clearSince = true, r.clock.Now()

@@ -60,35 +60,23 @@ func New(routes *route.Table, c *clock.Clock, recorder *report.Recorder, seed ui
 	return r
 }
 
-// RouteNotice takes the news from the routing table.
-func (r *Roster) RouteNotice(notice route.Notice) {
-	switch n := notice.Node; notice.Kind {
-	case route.NodeAdded:
-		r.add(n)
-	case route.NodeRestarted:
-		r.entries[n.ID].inBootloader = false
-		r.wantNames(r.entries[n.ID])
-		r.noteStart(r.entries[n.ID])
-	case route.NodeRemoved:
-		// One that was silent when its link went down has not come back by that.
-		if e := r.entries[n.ID]; !n.Silent || n.Place.Link.Open() {
-			r.forget(e)
-		}
-	case route.NodeAsked:
-		r.asked(r.entries[n.ID], false)
-	case route.NodeCalledOut:
-		r.calledOut(r.entries[n.ID])
-	case route.AllWanted:
-		r.recallSilent()
-	case route.AllAsked:
-		for n := range r.routes.Nodes() {
-			r.asked(r.entries[n.ID], true)
-		}
-	default:
+// NodeRestarted takes a node that has sent Initialization Complete.
+func (r *Roster) NodeRestarted(n *route.Node) {
+	e := r.entries[n.ID]
+	e.inBootloader = false
+	r.wantNames(e)
+	r.noteStart(e)
+}
+
+// NodeRemoved takes a node that has left. One that was silent when its link went down stays silent.
+func (r *Roster) NodeRemoved(n *route.Node) {
+	if !n.Silent || n.Place.Link.Open() {
+		r.forget(r.entries[n.ID])
 	}
 }
 
-func (r *Roster) add(n *route.Node) {
+// NodeAdded takes a node that is new, or back after a silence.
+func (r *Roster) NodeAdded(n *route.Node) {
 	e := r.entries[n.ID]
 	if e == nil {
 		e = &entry{node: n}
@@ -117,13 +105,13 @@ func (r *Roster) forget(e *entry) {
 }
 
 // Spoke takes each message of a node.
-func (r *Roster) Spoke(n *route.Node, message *olcb.Message) {
-	r.events.Hear(message, r.clock.Now())
+func (r *Roster) Spoke(n *route.Node, message olcb.Message) {
+	r.events.Hear(&message, r.clock.Now())
 	if message.MTI == olcb.ProtocolSupportReply && len(message.Data) > 2 {
 		r.entries[n.ID].inBootloader = responder.Protocols(message.Data[2])&responder.FirmwareUpgradeActive != 0
 	}
 	if message.Destination == r.routes.Self().ID {
-		r.takeNames(r.entries[n.ID], message)
+		r.takeNames(r.entries[n.ID], &message)
 	} else if responder.Identifies(message.MTI) && r.entries[n.ID].names.calledOut {
 		r.requestNames(r.entries[n.ID])
 	}

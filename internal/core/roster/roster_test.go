@@ -1,12 +1,14 @@
 package roster
 
 import (
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
 
 	"lcbgwd/internal/core/layertest"
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/core/loop"
 	"lcbgwd/internal/core/route"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/status"
@@ -22,16 +24,15 @@ type rig struct {
 	hub layertest.Peer
 }
 
-func (r *rig) Spoke(n *route.Node, m olcb.Message, _ bool) { r.Roster.Spoke(n, &m) }
-func (r *rig) Notice(notice route.Notice)                  { r.RouteNotice(notice) }
-
 func newRig() *rig {
 	r := &rig{Base: layertest.NewBase()}
 	routes := route.New(responder.Node{ID: layertest.OwnID}, r.Clock, r.Report)
 	r.Roster = New(routes, r.Clock, r.Report, 1)
-	routes.ReportTo(r)
+	guard := loop.New(routes, r.Clock, r.Report, rand.New(rand.NewPCG(1, 1)))
+	routes.ReportTo(guard, r.Roster)
 	r.hub = r.NewPeer(status.LinkTCPClient, "hub", "")
 	routes.AddConnection(r.hub.Link, r.hub.Outbox)
+	guard.Add(r.hub.Link)
 	routes.Up(r.hub.Link)
 	routes.ReceiveMessage(r.hub.Link, layertest.From(nodeA, olcb.InitializationComplete))
 	return r

@@ -41,9 +41,9 @@ func (r *Roster) tellGateways(e *entry, except *link.Link) {
 	}
 }
 
-// recallSilent asks for the silent nodes of this gateway's own links. One whose cable has been plugged
+// AllWanted asks for the silent nodes of this gateway's own links. One whose cable has been plugged
 // in again would answer a tool through a hub.
-func (r *Roster) recallSilent() {
+func (r *Roster) AllWanted() {
 	for _, e := range r.silentEntries() {
 		if l := e.node.Place.Link; (l.IsBus() || !l.ToGateway) && !l.Stalled && r.clock.Since(e.question.asked) >= recallGap {
 			e.question.asked = r.clock.Now()

@@ -77,7 +77,7 @@ func (t *Table) noteVerify(e *Envelope) {
 	id, named := olcb.ReadNodeID(e.Data)
 	if named {
 		if n := t.nodes[id]; n != nil {
-			t.upper.Notice(Notice{Kind: NodeCalledOut, Node: n})
+			t.upper.NodeCalledOut(n)
 		}
 		return
 	}
@@ -87,11 +87,11 @@ func (t *Table) noteVerify(e *Envelope) {
 			p.rollCall.Stop()
 		}
 	}
-	t.upper.Notice(Notice{Kind: AllAsked})
+	t.upper.AllAsked()
 }
 
 func (t *Table) noteQuestion(n *Node) {
 	if n != nil {
-		t.upper.Notice(Notice{Kind: NodeAsked, Node: n})
+		t.upper.NodeAsked(n)
 	}
 }

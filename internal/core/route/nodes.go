@@ -64,7 +64,7 @@ func (t *Table) locate(id olcb.NodeID, at Place) *Node {
 	}
 	if n.Silent {
 		t.SetSilent(n, false)
-		t.upper.Notice(Notice{Kind: NodeAdded, Node: n})
+		t.upper.NodeAdded(n)
 	}
 	return n
 }
@@ -78,7 +78,7 @@ func (t *Table) addNode(id olcb.NodeID, at Place) *Node {
 	n := &Node{ID: id, Kind: status.NodeUnknown, Place: at, Heard: t.clock.Now()}
 	t.nodes[id] = n
 	t.attach(n, p)
-	t.upper.Notice(Notice{Kind: NodeAdded, Node: n})
+	t.upper.NodeAdded(n)
 	return n
 }
 
@@ -91,7 +91,7 @@ func (t *Table) move(n *Node, to Place) {
 		t.attach(n, p)
 		n.Moved = t.clock.Now()
 	}
-	t.upper.Notice(Notice{Kind: NodeMoved, Node: n, Link: from})
+	t.signs.NodeMoved(n, from)
 }
 
 func (t *Table) attach(n *Node, p *path) {
@@ -132,10 +132,15 @@ func (t *Table) SetSilent(n *Node, silent bool) {
 
 // RemoveNode forgets a node that has left, and ends its proxies.
 func (t *Table) RemoveNode(n *Node) {
+	// A node that has reset its alias is back within moments, or has left in good order.
+	patience := limits.ProxyAfterLink
+	if n.Place.Link.Open() {
+		patience = limits.Answer
+	}
 	t.detach(n)
 	delete(t.nodes, n.ID)
 	for _, s := range t.segments {
-		s.lower.NodeGone(n.ID)
+		s.lower.NodeGone(n.ID, patience)
 		s.lower.ForgetNode(n.ID)
 		s.forgetEvents(n.ID)
 	}
@@ -143,7 +148,7 @@ func (t *Table) RemoveNode(n *Node) {
 	if len(t.nodes) > 0 {
 		t.introduceSoon()
 	}
-	t.upper.Notice(Notice{Kind: NodeRemoved, Node: n})
+	t.upper.NodeRemoved(n)
 }
 
 // learn takes from a node's message what it says about the node.
@@ -160,7 +165,7 @@ func (t *Table) learn(n *Node, message *olcb.Message) {
 	}
 	if claimed, named := olcb.ReadNodeID(message.Data); named && claimed != n.ID {
 		if claimed == t.self.ID || t.nodes[claimed] != nil {
-			t.upper.Notice(Notice{Kind: IDClaimed, Node: n, ID: claimed})
+			t.signs.IDClaimed(n, claimed)
 		}
 		return
 	}
@@ -175,7 +180,8 @@ func (t *Table) learn(n *Node, message *olcb.Message) {
 	}
 	if responder.IsInitialized(message.MTI) {
 		n.path.sawStart = true
-		t.upper.Notice(Notice{Kind: NodeRestarted, Node: n})
+		t.signs.NodeRestarted(n)
+		t.upper.NodeRestarted(n)
 		if s := n.path.segment; s != nil {
 			s.forgetEvents(n.ID)
 			s.census.expect(n, true)

@@ -110,7 +110,7 @@ func (t *Table) Join(l *link.Link) {
 	p.callRollSoon()
 	if l.IsUplink() {
 		t.Tell(l, t.self.Initialized())
-		t.upper.Notice(Notice{Kind: UplinkJoined, Link: l})
+		t.signs.Joined(l)
 	}
 }
 

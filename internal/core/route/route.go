@@ -27,7 +27,7 @@ func (t *Table) ReceiveMessage(from *link.Link, message olcb.Message) {
 func (t *Table) receive(e *Envelope) {
 	if e.Source == t.self.ID {
 		t.report.Discard(status.DiscardOwnID, 1)
-		t.upper.Notice(Notice{Kind: OwnIDUsed, Link: e.From.Link})
+		t.signs.OwnIDUsed(e.From.Link)
 		return
 	}
 	n := t.locate(e.Source, e.From)
@@ -38,11 +38,12 @@ func (t *Table) receive(e *Envelope) {
 		t.found(n.ID)
 	}
 	echo := n.recent.isEcho(e, t.clock.Uptime())
-	t.upper.Spoke(n, e.Message, echo)
+	t.signs.Spoke(n)
 	if echo {
 		t.withhold(status.FilterLoop, e.MTI)
 		return
 	}
+	t.upper.Spoke(n, e.Message)
 	t.learn(n, &e.Message)
 	t.route(e)
 }
@@ -128,6 +129,6 @@ func (t *Table) sendTCP(e *Envelope, paths ...*path) {
 func (t *Table) withhold(reason status.Filter, mti olcb.MTI) {
 	t.report.Withhold(reason, 1)
 	if reason == status.FilterLoop && mti != olcb.VerifyNodeIDGlobal {
-		t.upper.Notice(Notice{Kind: TrafficBlocked})
+		t.signs.TrafficBlocked()
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/layertest"
+	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/status"
@@ -18,17 +19,40 @@ const nodeA, nodeB, nodeC olcb.NodeID = 0x0300_0000_000A, 0x0300_0000_000B, 0x03
 type rig struct {
 	layertest.Base
 	*Table
-	peers   [3]layertest.Peer
-	notices []NoticeKind
+	peers [3]layertest.Peer
+	news
 }
 
-func (r *rig) Spoke(*Node, olcb.Message, bool) {}
-func (r *rig) Notice(notice Notice)            { r.notices = append(r.notices, notice.Kind) }
+// news is the layers above, which only take notes.
+type news []string
+
+func (w *news) note(what string) { *w = append(*w, what) }
+
+type upperNotes struct{ *news }
+
+func (upperNotes) Spoke(*Node, olcb.Message) {}
+func (u upperNotes) NodeAdded(*Node)         { u.note("added") }
+func (u upperNotes) NodeRemoved(*Node)       { u.note("removed") }
+func (u upperNotes) NodeRestarted(*Node)     { u.note("restarted") }
+func (u upperNotes) NodeAsked(*Node)         { u.note("asked") }
+func (u upperNotes) NodeCalledOut(*Node)     { u.note("called out") }
+func (u upperNotes) AllAsked()               { u.note("all asked") }
+func (u upperNotes) AllWanted()              { u.note("all wanted") }
+
+type signNotes struct{ *news }
+
+func (signNotes) Spoke(*Node)                    {}
+func (signNotes) NodeRestarted(*Node)            {}
+func (s signNotes) NodeMoved(*Node, *link.Link)  { s.note("moved") }
+func (s signNotes) IDClaimed(*Node, olcb.NodeID) { s.note("ID claimed") }
+func (s signNotes) OwnIDUsed(*link.Link)         { s.note("own ID used") }
+func (s signNotes) Joined(*link.Link)            { s.note("joined") }
+func (s signNotes) TrafficBlocked()              { s.note("blocked") }
 
 func newRig() *rig {
 	r := &rig{Base: layertest.NewBase()}
 	r.Table = New(responder.Node{ID: layertest.OwnID}, r.Clock, r.Report)
-	r.ReportTo(r)
+	r.ReportTo(signNotes{&r.news}, upperNotes{&r.news})
 	for i := range r.peers {
 		r.peers[i] = r.NewPeer(status.LinkTCPClient, fmt.Sprint(i), "")
 		r.AddConnection(r.peers[i].Link, r.peers[i].Outbox)
@@ -66,7 +90,7 @@ func TestAGlobalMessageGoesEverywhereElseAndAnAddressedOneWhereItsNodeWasLastHea
 	want(t, r.send(0, to(nodeB)), "[[] [0x1C48] []]")
 	r.send(2, layertest.From(nodeB, olcb.VerifiedNodeID))
 	want(t, r.send(0, to(nodeB)), "[[] [] [0x1C48]]")
-	want(t, fmt.Sprintf("%d", r.notices), fmt.Sprintf("%d", []NoticeKind{NodeAdded, NodeRestarted, NodeAdded, NodeAsked, NodeMoved, NodeAsked}))
+	want(t, fmt.Sprint(r.news), "[added restarted added asked moved asked]")
 }
 
 func TestAMessageWaitsWhileItsDestinationIsLookedForAndLongerIfALinkIsBehind(t *testing.T) {

@@ -111,7 +111,7 @@ func (s *Segment) Notice(notice segment.Notice) {
 			return
 		}
 		s.representAll()
-		t.upper.Notice(Notice{Kind: AllWanted})
+		t.upper.AllWanted()
 	case segment.UnidentifiedChanged:
 		t.paths[notice.Link].reviewSimpleFilter()
 	case segment.PortJoined:

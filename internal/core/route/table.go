@@ -14,55 +14,11 @@ import (
 	"lcbgwd/olcb"
 )
 
-// Upper is what the table reports to.
-type Upper interface {
-	// Spoke takes each message of a node before it is routed. An echo is not routed.
-	Spoke(n *Node, message olcb.Message, echo bool)
-	// Notice takes all other news.
-	Notice(Notice)
-}
-
-// Notice is news from the table. Its kind says which of the other fields are set.
-type Notice struct {
-	Kind NoticeKind
-	Node *Node
-	Link *link.Link
-	ID   olcb.NodeID
-}
-
-// NoticeKind says what has happened.
-type NoticeKind uint8
-
-// The kinds of news.
-const (
-	// NodeAdded has a Node that is new or no longer silent, and NodeRemoved one that has left.
-	NodeAdded NoticeKind = iota
-	NodeRemoved
-	// NodeAsked has a Node that has been sent something which it must answer. NodeCalledOut is that for a
-	// global Verify Node ID with its ID, and AllAsked for one without.
-	NodeAsked
-	NodeCalledOut
-	AllAsked
-	// AllWanted says that a tool has asked for every alias.
-	AllWanted
-	// NodeRestarted has a Node that has sent Initialization Complete.
-	NodeRestarted
-	// NodeMoved has a Node that has spoken from a new place, and the Link of its old one.
-	NodeMoved
-	// IDClaimed has a Node that answers to the ID of another, or of the gateway.
-	IDClaimed
-	// OwnIDUsed has a Link on which a message came with the gateway's ID as its source.
-	OwnIDUsed
-	// UplinkJoined has the Link of an OpenLCB-TCP uplink on which the own node has just been announced.
-	UplinkJoined
-	// TrafficBlocked says that a message was withheld because of a loop.
-	TrafficBlocked
-)
-
 // Table is the nodes and links of one gateway.
 type Table struct {
 	clock  *clock.Clock
 	report *report.Recorder
+	signs  LoopSigns
 	upper  Upper
 	self   responder.Node
 
@@ -80,7 +36,7 @@ type Table struct {
 	encoded []byte
 }
 
-// New returns a table with no segment and no link. The caller gives it an Upper before it adds one.
+// New returns a table with no segment and no link. The caller gives it the layers above before it adds one.
 func New(self responder.Node, c *clock.Clock, recorder *report.Recorder) *Table {
 	t := &Table{
 		clock: c, report: recorder, self: self,
@@ -91,8 +47,8 @@ func New(self responder.Node, c *clock.Clock, recorder *report.Recorder) *Table 
 	return t
 }
 
-// ReportTo sets the layer above, which needs the table to be made.
-func (t *Table) ReportTo(upper Upper) { t.upper = upper }
+// ReportTo sets the layers above, which need the table to be made.
+func (t *Table) ReportTo(signs LoopSigns, upper Upper) { t.signs, t.upper = signs, upper }
 
 // Envelope is a message on its way through the gateway.
 type Envelope = segment.Envelope

@@ -3,6 +3,7 @@ package segment
 import (
 	"container/list"
 	"slices"
+	"time"
 
 	"go.einride.tech/can"
 
@@ -32,6 +33,8 @@ type proxy struct {
 	leaving, released bool
 	// silent is set while the node does not answer, so that no enquiry is answered for it.
 	silent bool
+	// expiry is pending while the node is nowhere, and may yet come back.
+	expiry *clock.Timer
 }
 
 // speaksAs returns the proxy that an alias is defined for, or nil.
@@ -123,7 +126,7 @@ func (s *Segment) sendDefinition(p *proxy, out outgoing) {
 
 // Represent gives a node beyond an alias here before it needs one, if that takes none from another.
 func (s *Segment) Represent(id olcb.NodeID) {
-	if s.proxies[id] == nil && !s.closed && !s.onlySimple() && s.spareAliases() > len(s.supply.withoutAlias) {
+	if s.proxies[id] == nil && !s.closed && !s.onlySimple() && s.hasRoomToSpare() {
 		s.addProxy(id)
 		s.supplyAliases()
 	}
@@ -149,8 +152,10 @@ func (s *Segment) NodeHere(id olcb.NodeID) {
 // alias of its own that it had here.
 func (s *Segment) NodeBeyond(id olcb.NodeID) {
 	s.ForgetNode(id)
-	if p := s.proxies[id]; p != nil {
-		p.leaving, p.silent = false, false
+	if p := s.proxies[id]; p != nil && (p.silent || p.leaving) {
+		p.leaving = false
+		p.expiry.Stop()
+		s.SetSilent(id, false)
 	}
 }
 
@@ -162,14 +167,17 @@ func (s *Segment) SetSilent(id olcb.NodeID, silent bool) {
 		if silent && p.use != nil {
 			s.byUse.MoveToFront(p.use)
 		}
+		s.touch(p)
 		s.redefine(p, nil)
 	}
 }
 
-// NodeGone ends the proxy of a node that is no longer anywhere.
-func (s *Segment) NodeGone(id olcb.NodeID) {
+// NodeGone ends, after a while, the proxy of a node that is no longer anywhere. On one wire, a tool
+// can go on addressing a node the moment that it is back.
+func (s *Segment) NodeGone(id olcb.NodeID, after time.Duration) {
 	if p := s.proxies[id]; p != nil {
-		s.retire(p)
+		s.SetSilent(id, true)
+		p.expiry = s.clock.After(after, func() { s.retire(p) })
 	}
 }
 
@@ -211,6 +219,7 @@ func (s *Segment) release(p *proxy) {
 		return
 	}
 	p.released = true
+	p.expiry.Stop()
 	delete(s.proxies, p.node)
 	s.unassign(p)
 	for _, j := range s.joins {

@@ -94,7 +94,8 @@ func TestAProxyLastsUntilItsNodeIsGone(t *testing.T) {
 	r := newRig()
 	r.Represent(beyond)
 	proxy := r.wantSent(t, ":X10701???N030000000001;")
-	r.NodeGone(beyond)
+	r.NodeGone(beyond, time.Second)
+	r.Clock.Run(time.Second)
 	r.wantSent(t, ":X10703"+proxy+"N030000000001;")
 }
 

@@ -160,3 +160,12 @@ func (s *Segment) tidy() {
 	}
 	s.supplyAliases()
 }
+
+// hasRoomToSpare reports whether one more proxy would take no alias from a node that answers.
+func (s *Segment) hasRoomToSpare() bool {
+	room := s.spareAliases() - len(s.supply.withoutAlias)
+	for use := s.byUse.Front(); room <= 0 && use != nil && use.Value.(*proxy).silent; use = use.Next() {
+		room++
+	}
+	return room > 0
+}
