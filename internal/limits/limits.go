@@ -79,8 +79,9 @@ const (
 	UnidentifiedHold           = 32768
 	UnidentifiedShare          = 16
 	// Answer is how long the gateway waits for a node that it has asked.
-	Answer        = 3 * time.Second
-	DelayedAnswer = 2 * time.Minute
+	Answer            = 3 * time.Second
+	AnswerAfterRedial = 15 * time.Second
+	DelayedAnswer     = 2 * time.Minute
 	// ProxyAfterLink is how long a proxy outlasts the link of its node.
 	ProxyAfterLink = 30 * time.Second
 	// For Exchange after a datagram or stream data, a node is asked nothing. It outlasts a bootloader's erase.

@@ -52,11 +52,11 @@ func (t *Table) lookUp(e *Envelope) {
 		t.report.Discard(status.DiscardLimit, 1)
 		return
 	case !known:
-		search = &lookup{asker: from, timer: t.clock.After(limits.Answer, func() { t.giveUp(id) })}
+		search = &lookup{asker: from, timer: t.clock.After(t.patience(id), func() { t.giveUp(id) })}
 		t.lookups.byNode[id] = search
 		t.lookups.byLink[from]++
 	}
-	search.waiting = append(search.waiting, waitingMessage{e.Kept(), t.clock.Uptime() + limits.Answer})
+	search.waiting = append(search.waiting, waitingMessage{e.Kept(), t.clock.Uptime() + t.patience(id)})
 	t.lookups.bytes += size(e)
 	// The node may have come back since it was asked for an earlier message.
 	if t.clock.Since(search.asked) >= responder.ReplyTime {

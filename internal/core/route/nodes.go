@@ -31,13 +31,20 @@ type Node struct {
 	awaitedSince time.Time
 	// introduced is set once other gateways must have heard of it, and deferred while it gets more time for that.
 	introduced, deferred bool
+	// mayHaveMoved is set from when its connection may have been replaced until it is heard.
+	mayHaveMoved bool
 }
 
 // Present reports whether the node is still in the table.
 func (n *Node) Present() bool { return n.path != nil }
 
 // reachable reports whether a message can be addressed to the node now.
-func (n *Node) reachable() bool { return n.path.segment == nil || n.path.segment.lower.Reaches(n.ID) }
+func (n *Node) reachable() bool {
+	if n.path.segment == nil {
+		return !n.mayHaveMoved
+	}
+	return n.path.segment.lower.Reaches(n.ID)
+}
 
 // Nodes visits the nodes link by link. None may be removed meanwhile.
 func (t *Table) Nodes() iter.Seq[*Node] {
@@ -58,7 +65,7 @@ func (t *Table) locate(id olcb.NodeID, at Place) *Node {
 	if n == nil {
 		return t.addNode(id, at)
 	}
-	n.Heard = t.clock.Now()
+	n.Heard, n.mayHaveMoved = t.clock.Now(), false
 	if n.Place != at {
 		t.move(n, at)
 	}
@@ -77,6 +84,7 @@ func (t *Table) addNode(id olcb.NodeID, at Place) *Node {
 	}
 	n := &Node{ID: id, Kind: status.NodeUnknown, Place: at, Heard: t.clock.Now()}
 	t.nodes[id] = n
+	delete(t.redials.cutOff, id)
 	t.attach(n, p)
 	t.upper.NodeAdded(n)
 	return n
@@ -87,6 +95,7 @@ func (t *Table) move(n *Node, to Place) {
 	n.Place, n.recent.lastMove = to, t.clock.Uptime()
 	if to.Link != from {
 		p := t.paths[to.Link]
+		noteRedial(n.path, p)
 		t.detach(n)
 		t.attach(n, p)
 		n.Moved = t.clock.Now()

@@ -37,6 +37,8 @@ type path struct {
 	// speak, and sawStart is set once one of them has started.
 	rollCall *clock.Timer
 	sawStart bool
+	// succeeds is the older connection that this one may have replaced.
+	succeeds *link.Link
 	// announcements counts those that have come since announcingSince.
 	announcements   int
 	announcingSince time.Duration
@@ -86,6 +88,7 @@ func (t *Table) Up(l *link.Link) {
 	} else {
 		t.connected = append(t.connected, p)
 	}
+	t.redials.lastUp = t.clock.Now()
 	t.Join(l)
 }
 
@@ -106,7 +109,7 @@ func (t *Table) Join(l *link.Link) {
 		p.port.Join()
 		return
 	}
-	p.sawStart = false
+	p.sawStart, p.succeeds = false, nil
 	p.callRollSoon()
 	if l.IsUplink() {
 		t.Tell(l, t.self.Initialized())
@@ -122,7 +125,9 @@ func (t *Table) Leave(l *link.Link) {
 	}
 	p.rollCall.Stop()
 	for p.nodes.Len() > 0 {
-		t.RemoveNode(p.nodes.Front().Value.(*Node))
+		n := p.nodes.Front().Value.(*Node)
+		t.noteCutOff(n.ID)
+		t.RemoveNode(n)
 	}
 }
 

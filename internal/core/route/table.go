@@ -6,6 +6,8 @@
 package route
 
 import (
+	"time"
+
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/report"
@@ -29,6 +31,7 @@ type Table struct {
 	tcp         group
 	connected   []*path
 	lookups     lookups
+	redials     redials
 	introducing *clock.Timer
 	// exchanges has the end of each node's exchange, which lasts through its restart into a bootloader.
 	exchanges map[olcb.NodeID]*clock.Timer
@@ -43,6 +46,7 @@ func New(self responder.Node, c *clock.Clock, recorder *report.Recorder) *Table 
 		nodes: map[olcb.NodeID]*Node{}, paths: map[*link.Link]*path{}, exchanges: map[olcb.NodeID]*clock.Timer{},
 		lookups: lookups{byNode: map[olcb.NodeID]*lookup{}, byLink: map[*link.Link]int{}},
 	}
+	t.redials = redials{cutOff: map[olcb.NodeID]time.Time{}, expiry: c.NewTimer(t.expireCutOffs)}
 	t.introducing = c.NewTimer(t.introduce)
 	return t
 }
@@ -58,7 +62,7 @@ type Place = segment.Place
 
 // AddSizes counts the entries of the table.
 func (t *Table) AddSizes(sizes report.Sizes) {
-	sizes["nodes"] += len(t.nodes) + t.tcp.nodes
+	sizes["nodes"] += len(t.nodes) + len(t.redials.cutOff) + t.tcp.nodes
 	sizes["lookups"] += len(t.lookups.byNode) + len(t.lookups.byLink) + t.lookups.bytes
 	for _, s := range t.segments {
 		sizes["nodes"] += s.nodes
