@@ -13,7 +13,8 @@ func (r *Router) Leftovers() (found []string) {
 		sizes["timers"]++
 	}
 	for _, s := range r.segments {
-		s.linkLayer.AddSizes(sizes)
+		s.linkLayer.Ours.AddSizes(sizes)
+		s.linkLayer.Others.AddSizes(sizes)
 	}
 	r.routes.AddSizes(sizes)
 	r.loops.AddSizes(sizes)

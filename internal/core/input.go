@@ -15,7 +15,7 @@ import (
 
 // ReceiveFrame takes a frame from a port.
 func (l *Link) ReceiveFrame(frame can.Frame) {
-	if !l.state.Up || l.router.closing || l.segment.Closed() {
+	if !l.state.Up || l.router.closing || l.segment.Ours.Closed() {
 		return
 	}
 	l.state.Traffic.In++

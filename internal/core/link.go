@@ -53,7 +53,7 @@ func (r *Router) AddLink(kind status.LinkKind, name string, s *Segment) *Link {
 	l := &Link{router: r, set: &r.tcp}
 	segmentName := ""
 	if s != nil {
-		l.set, l.segment, segmentName = &s.linkSet, s.linkLayer, s.linkLayer.Name()
+		l.set, l.segment, segmentName = &s.linkSet, s.linkLayer, s.linkLayer.Wire.Name()
 	}
 	l.state = r.senders.NewLink(kind, name, segmentName, func() { l.edge.Resume() })
 	if !l.state.IsBus() {
@@ -63,7 +63,8 @@ func (r *Router) AddLink(kind status.LinkKind, name string, s *Segment) *Link {
 	case s == nil:
 		r.routes.AddConnection(l.state, l.outbox)
 	case l.state.IsBus():
-		l.port, l.bus = l.segment.AddBus(l.state, connection{l}.OutputReady)
+		l.port = l.segment.AddBus(l.state, connection{l}.OutputReady)
+		l.bus = l.port.Bus
 		s.routing.AddPort(l.state, l.port)
 	default:
 		l.port = l.segment.AddConnection(l.state, l.outbox)

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"lcbgwd/aliasmap"
-	"lcbgwd/internal/core/loop"
 	"lcbgwd/internal/core/route"
 	"lcbgwd/internal/core/segment"
 	"lcbgwd/olcb"
@@ -25,23 +24,12 @@ func (r *Router) AddSegment(name string) *Segment {
 	s.routing = r.routes.AddSegment(func(routing *route.Segment) *segment.Segment {
 		s.linkLayer = segment.New(segment.Config{
 			Name: name, OwnID: r.routes.Self().ID, Seed: r.random.Uint64(),
-			Clock: r.clock, Report: r.report, Log: r.outboxes.NewLog(), Upper: aboveSegment{routing, r.loops},
+			Clock: r.clock, Report: r.report, Log: r.outboxes.NewLog(), Upper: routing, Signs: r.loops,
 		})
 		return s.linkLayer
 	})
 	r.segments = append(r.segments, s)
 	return s
-}
-
-// aboveSegment gives a segment's messages to the routing table, and its news to the loop guard too.
-type aboveSegment struct {
-	*route.Segment
-	loops *loop.Guard
-}
-
-func (a aboveSegment) Notice(notice segment.Notice) {
-	a.loops.SegmentNotice(notice)
-	a.Segment.Notice(notice)
 }
 
 // Filters says what is kept from a segment.
@@ -61,10 +49,12 @@ func (s *Segment) Remove() {
 }
 
 // ProxyAliases returns the alias that the own node and each node beyond has here, or last had.
-func (s *Segment) ProxyAliases() map[olcb.NodeID]aliasmap.Alias { return s.linkLayer.ProxyAliases() }
+func (s *Segment) ProxyAliases() map[olcb.NodeID]aliasmap.Alias {
+	return s.linkLayer.Ours.ProxyAliases()
+}
 
 // RestoreProxyAliases takes those of an earlier run, before the first Advance. Each node gets its
 // alias again when it is heard, unless another has taken that.
 func (s *Segment) RestoreProxyAliases(aliases map[olcb.NodeID]aliasmap.Alias) {
-	s.linkLayer.RestoreProxyAliases(aliases)
+	s.linkLayer.Ours.RestoreProxyAliases(aliases)
 }

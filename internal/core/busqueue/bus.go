@@ -17,16 +17,18 @@ import (
 
 // Port is what a bus reports to.
 type Port interface {
-	// OutputReady asks for a call of Transmit.
-	OutputReady()
 	// Taken is given each frame as it leaves the queue.
 	Taken(Item)
 	// CheckDeparted is given each Check ID frame of the gateway's once it is on the bus, or lost.
 	CheckDeparted(frame can.Frame, lost bool)
 	// TestFrame returns a frame that does no harm however late it gets out, if there is one.
 	TestFrame() (can.Frame, bool)
-	// Changed takes each turn in the bus's life.
-	Changed(Change)
+	// Stalled says that the bus has stopped taking frames. If it is back soon, nothing is lost.
+	Stalled()
+	// Reset says that it has taken nothing for so long that anything may have happened on it, and Start
+	// that it takes frames again after that. The port answers Start with Open.
+	Reset()
+	Start()
 }
 
 // Facts are what only the edge knows of a bus.
@@ -45,19 +47,21 @@ type Bus struct {
 	link   *link.Link
 	port   Port
 	facts  Facts
+	// outputReady asks for a call of Transmit.
+	outputReady func()
 
 	// inFlight are the frames that the edge has taken and that are not on the bus yet. The first
 	// handedOver of them have been confirmed by an edge that cannot tell more.
 	inFlight   []inFlight
 	handedOver int
-	// announced is set from OutputReady to Transmit, and refused while the edge takes no frame.
+	// announced is set from outputReady to Transmit, and refused while the edge takes no frame.
 	announced, refused bool
 
 	liveness
 	shedding
 	burst    burst
 	estimate estimate
-	crowd    crowd
+	fullness fullness
 	load     loadMeter
 	wait     status.Histogram
 }
@@ -69,9 +73,9 @@ type inFlight struct {
 }
 
 // NewBus returns a bus that takes its frames from a queue. It is away until Open.
-func NewBus(queue *Queue, recorder *report.Recorder, l *link.Link, port Port) *Bus {
-	c := queue.clock
-	b := &Bus{queue: queue, clock: c, report: recorder, link: l, port: port, load: loadMeter{start: c.Now()}}
+func NewBus(queue *Queue, recorder *report.Recorder, port Port, outputReady func()) *Bus {
+	c, l := queue.clock, queue.link
+	b := &Bus{queue: queue, clock: c, report: recorder, link: l, port: port, outputReady: outputReady, load: loadMeter{start: c.Now()}}
 	b.watch, b.burst.gapEnd, b.estimate.due = c.NewTimer(b.review), c.NewTimer(b.Wake), c.NewTimer(b.followEstimate)
 	b.SetFacts(Facts{ConfirmsOnBus: l.Kind == status.LinkCAN})
 	return b
@@ -121,7 +125,7 @@ func (b *Bus) Wake() {
 		b.watchSoon()
 	} else if !b.announced && len(b.inFlight) < b.mostInFlight() && b.queue.Len() > 0 {
 		b.announced = true
-		b.port.OutputReady()
+		b.outputReady()
 	}
 }
 
@@ -180,7 +184,7 @@ func (b *Bus) Confirm(frame can.Frame) {
 		b.report.Log.Info("the bus takes frames again", "link", b.link.String())
 	}
 	if was == away {
-		b.port.Changed(Returned)
+		b.port.Start()
 		b.confirmed = now
 		return
 	}
@@ -200,7 +204,7 @@ func (b *Bus) Confirm(frame can.Frame) {
 func (b *Bus) confirmNext() {
 	bits := b.inFlight[b.handedOver].bits
 	b.load.add(b.clock.Now(), bits)
-	b.crowd.allBits += bits
+	b.fullness.allBits += bits
 	if b.facts.ConfirmsOnBus && b.handedOver == 0 {
 		b.settle(0, false)
 		return

@@ -20,14 +20,19 @@ type rig struct {
 	*Bus
 	from    *link.Link
 	taken   []can.Frame
-	changes []Change
+	changes []string
 }
 
 func (r *rig) OutputReady()                  { r.Clock.After(0, r.transmit) }
 func (r *rig) Taken(Item)                    {}
 func (r *rig) CheckDeparted(can.Frame, bool) {}
 func (r *rig) TestFrame() (can.Frame, bool)  { return can.Frame{}, false }
-func (r *rig) Changed(change Change)         { r.changes = append(r.changes, change) }
+func (r *rig) Stalled()                      { r.changes = append(r.changes, "stalled") }
+func (r *rig) Reset()                        { r.changes = append(r.changes, "lost") }
+func (r *rig) Start() {
+	r.changes = append(r.changes, "returned")
+	r.Open()
+}
 
 func (r *rig) transmit() {
 	r.Transmit(func(frame can.Frame) bool {
@@ -42,7 +47,7 @@ func (r *rig) transmit() {
 func newRig(kind status.LinkKind) *rig {
 	r := &rig{Base: layertest.NewBase()}
 	r.from = r.NewLink(status.LinkGridConnectClient, "jmri", "main")
-	r.Bus = NewBus(NewQueue(r.Clock, func(*Item) bool { return true }), r.Report, r.NewLink(kind, "bus", "main"), r)
+	r.Bus = NewBus(NewQueue(r.Clock, r.NewLink(kind, "bus", "main"), func(*Item) bool { return true }), r.Report, r, r.OutputReady)
 	r.Open()
 	return r
 }
@@ -68,7 +73,7 @@ func (r *rig) hear(share float64, duration time.Duration) {
 const event = ":X195B4AAAN0102030405060708;"
 
 func TestABusIsDeadIfItIsSilentOrHasRoomAndNotIfItIsFull(t *testing.T) {
-	for share, want := range map[float64][]Change{0.001: {Stalled, Lost}, 0.1: {Stalled, Lost}, 1: nil} {
+	for share, want := range map[float64][]string{0.001: {"stalled", "lost"}, 0.1: {"stalled", "lost"}, 1: nil} {
 		r := newRig(status.LinkCAN)
 		r.push(10, event)
 		r.hear(share, 30*time.Second)

@@ -20,19 +20,6 @@ const (
 	StallNoticed = limits.BusSilence + 2*watchInterval
 )
 
-// Change is a turn in a bus's life.
-type Change uint8
-
-// The changes that a port is told of.
-const (
-	// Stalled is a bus that has stopped taking frames. If it is back soon, nothing is lost.
-	Stalled Change = iota
-	// Lost is a bus that has taken nothing for so long that anything may have happened on it.
-	Lost
-	// Returned is a lost bus that takes frames again. The port answers with Open.
-	Returned
-)
-
 type state uint8
 
 const (
@@ -53,7 +40,6 @@ type liveness struct {
 
 func (b *Bus) setState(s state) {
 	b.state, b.link.Stalled = s, s != flowing
-	b.queue.SetMoving(s == flowing)
 }
 
 // Flowing reports whether the bus takes frames.
@@ -67,10 +53,10 @@ func (b *Bus) Starved() bool {
 }
 
 // review moves a bus that takes nothing from flowing to stalled to away. The time in which it is
-// crowded does not count, since our frames may only be losing arbitration.
+// busy does not count, since our frames may only be losing arbitration.
 func (b *Bus) review() {
 	now := b.clock.Now()
-	withRoom := b.clock.Since(clock.Later(b.waitingSince, b.crowd.lastCrowded))
+	withRoom := b.clock.Since(clock.Later(b.waitingSince, b.fullness.lastBusy))
 	if b.state == flowing {
 		if b.unconfirmed() == 0 && !b.refused {
 			return
@@ -84,13 +70,13 @@ func (b *Bus) review() {
 	}
 	if b.state == stalled && withRoom >= limits.BusStale {
 		b.Close()
-		b.port.Changed(Lost)
+		b.port.Reset()
 	}
 	if b.state == away {
 		b.expire()
 	}
 	if b.state != flowing && b.link.Open() && !now.Before(b.nextTestFrame) {
-		b.port.OutputReady()
+		b.outputReady()
 	}
 	if b.link.Open() || b.queue.Len() > 0 {
 		b.watchSoon()
@@ -102,7 +88,7 @@ func (b *Bus) stall() {
 	b.stalledSince, b.nextTestFrame = b.clock.Now(), b.clock.Now()
 	b.report.Log.Warn("the bus takes no frames: what waits for it is discarded after "+limits.BusStale.String(),
 		"link", b.link.String(), "advice", b.StallProblem().Advice)
-	b.port.Changed(Stalled)
+	b.port.Stalled()
 }
 
 // sendTestFrame finds out whether a stalled bus is back.

@@ -64,7 +64,7 @@ func (b *Bus) overload(item *Item) status.Discard {
 	switch {
 	case queued < limits.BusOverload:
 		return ""
-	case !q.moving:
+	case !q.Moving():
 		reason, limit = status.DiscardBusUnavailable, most
 	case item.Origin != nil && item.Origin.Pausable():
 		return ""
@@ -108,9 +108,9 @@ func (b *Bus) reportOverload(from *link.Link) {
 }
 
 // expire discards what has waited too long for a bus that is away. A frame that stood in line on a
-// working bus starts to age when the bus last took one, or was last crowded.
+// working bus starts to age when the bus last took one, or was last busy.
 func (b *Bus) expire() {
-	if b.clock.Since(clock.Later(b.confirmed, b.crowd.lastCrowded)) < limits.BusStale {
+	if b.clock.Since(clock.Later(b.confirmed, b.fullness.lastBusy)) < limits.BusStale {
 		return
 	}
 	expired := b.queue.Remove(func(item *Item) bool {

@@ -38,7 +38,7 @@ const (
 	Checks order.Flow = 1<<48 + iota
 	Definitions
 	Questions
-	hurriedDefinitions
+	commandDefinitions
 	defences
 	// An alias whose node is not known has the flow firstAliasFlow plus itself.
 	firstAliasFlow
@@ -48,8 +48,7 @@ const (
 type Queue struct {
 	clock   *clock.Clock
 	waiting *order.Queue[Item]
-	// moving is set while what is queued can be expected to leave.
-	moving bool
+	link    *link.Link
 	// trainsMoved is the uptime at which a train command last left, or began to wait alone.
 	trainsMoved time.Duration
 
@@ -72,8 +71,8 @@ type aliasCounts struct {
 }
 
 // NewQueue returns a queue that holds back a node's frames while ready refuses the first.
-func NewQueue(c *clock.Clock, ready func(*Item) bool) *Queue {
-	return &Queue{clock: c, waiting: order.NewQueue(ready), forNode: map[olcb.NodeID]int{}, urgent: map[can.Frame]int{}}
+func NewQueue(c *clock.Clock, l *link.Link, ready func(*Item) bool) *Queue {
+	return &Queue{clock: c, link: l, waiting: order.NewQueue(ready), forNode: map[olcb.NodeID]int{}, urgent: map[can.Frame]int{}}
 }
 
 // Len counts the waiting frames.
@@ -88,11 +87,8 @@ func (q *Queue) HasFor(node olcb.NodeID) bool { return q.forNode[node] > 0 }
 // HasFrom reports whether a frame from an alias waits.
 func (q *Queue) HasFrom(alias aliasmap.Alias) bool { return q.aliases[alias].from > 0 }
 
-// Moving reports whether what is queued can be expected to leave.
-func (q *Queue) Moving() bool { return q.moving }
-
-// SetMoving says whether the port takes frames. No one is paused for one that does not.
-func (q *Queue) SetMoving(moving bool) { q.moving = moving }
+// Moving reports whether what is queued can be expected to leave. No one is paused for it otherwise.
+func (q *Queue) Moving() bool { return q.link.Open() && !q.link.Stalled }
 
 // Wake says that frames which were not ready may be so now.
 func (q *Queue) Wake() { q.waiting.Wake() }
@@ -130,7 +126,7 @@ func (q *Queue) passedFlow(alias aliasmap.Alias, node order.Flow) order.Flow {
 func (q *Queue) isAhead(sender *link.Link, slack, share int) bool {
 	all := q.waiting.Backlog()
 	full, fullOfAnnouncements := all.Pressing > limits.BusReadAhead-slack, all.Announcements > limits.AnnouncementReadAhead-slack
-	if !q.moving || (!full && !fullOfAnnouncements) {
+	if !q.Moving() || (!full && !fullOfAnnouncements) {
 		return false
 	}
 	its := q.waiting.BacklogOf(sender)
@@ -144,7 +140,7 @@ func (q *Queue) floodsTrains(sender *link.Link, slack int) bool {
 	const standstill = 50 * time.Millisecond
 	most := limits.BusFairShare - slack
 	return q.waiting.Backlog().ForTrains > most && q.waiting.BacklogOf(sender).ForTrains > most &&
-		q.moving && q.clock.Uptime()-q.trainsMoved < standstill
+		q.Moving() && q.clock.Uptime()-q.trainsMoved < standstill
 }
 
 // Holds implements link.Bottleneck.
@@ -165,7 +161,7 @@ func (q *Queue) PushDefinition(frame can.Frame) {
 	if q.HasFrom(item.Header.Source) || q.resets > 0 {
 		q.PushOwn(Definitions, frame, false)
 	} else {
-		q.push(item, hurriedDefinitions, false)
+		q.push(item, commandDefinitions, false)
 	}
 }
 

@@ -169,8 +169,8 @@ func (g *Guard) unblock(l *link.Link) {
 	g.blocks.relearn.Start(relearnDelay)
 }
 
-// pathLost opens a link that was blocked in favour of one that has now failed.
-func (g *Guard) pathLost(lost *link.Link) {
+// PathLost opens a link that was blocked in favour of one that has now failed.
+func (g *Guard) PathLost(lost *link.Link) {
 	if g.stopped {
 		return
 	}

@@ -15,7 +15,6 @@ import (
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/report"
 	"lcbgwd/internal/core/route"
-	"lcbgwd/internal/core/segment"
 	"lcbgwd/internal/lcc/frames"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -80,7 +79,7 @@ func (g *Guard) Down(l *link.Link) {
 	l.ToGateway = false
 	g.forgetBlock(l)
 	if wasOpen {
-		g.pathLost(l)
+		g.PathLost(l)
 	}
 }
 
@@ -138,24 +137,13 @@ func (g *Guard) withhold(mti olcb.MTI) {
 	}
 }
 
-// SegmentNotice takes the news from a segment.
-func (g *Guard) SegmentNotice(notice segment.Notice) {
-	switch notice.Kind {
-	case segment.PortJoined:
-		g.probe(notice.Link)
-	case segment.PortStalled:
-		g.pathLost(notice.Link)
-	case segment.AliasMisplaced:
-		g.suspectLoop(notice.Link)
-	case segment.OwnIDClaimed:
-		g.OwnIDUsed(notice.Link)
-	case segment.OwnCheckSent:
-		g.expect(probeKey(notice.Frame.ID), notice.Link, checkLife)
-	case segment.TrafficBlocked:
-		g.reviewBlocksSoon()
-	default:
-	}
+// OwnCheckSent takes the last Check ID frame for the own alias, which serves as a probe.
+func (g *Guard) OwnCheckSent(frame can.Frame, l *link.Link) {
+	g.expect(probeKey(frame.ID), l, checkLife)
 }
+
+// AliasMisplaced takes a link on which an alias was heard that belongs elsewhere.
+func (g *Guard) AliasMisplaced(l *link.Link) { g.suspectLoop(l) }
 
 // Joined probes a link on which the own node has just been announced.
 func (g *Guard) Joined(l *link.Link) { g.probe(l) }

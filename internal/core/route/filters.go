@@ -2,7 +2,7 @@ package route
 
 import (
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/core/segment"
+	"lcbgwd/internal/core/segment/wire"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -41,9 +41,9 @@ func (s *Segment) SetFilters(filters Filters) {
 	}
 	turnedOn := (filters.Events && !before.Events) || (filters.Announcements && !before.Announcements)
 	if turnedOn || (!filters.Events && !filters.Announcements) {
-		s.census.review.Stop()
-		s.census = census{segment: s, pending: map[*Node]*censusEntry{}, review: s.census.review}
-		s.census.expectAll(s.paths...)
+		s.listing.review.Stop()
+		s.listing = eventListing{segment: s, pending: map[*Node]*listingEntry{}, review: s.listing.review}
+		s.listing.expectAll(s.paths...)
 	}
 }
 
@@ -60,7 +60,7 @@ func (s *Segment) filterState(on, complete bool) status.FilterState {
 	switch {
 	case !on:
 		return status.FilterOff
-	case !complete || s.census.unsettled():
+	case !complete || s.listing.unsettled():
 		return status.FilterUnsure
 	default:
 		return status.FilterOn
@@ -78,15 +78,15 @@ func (s *Segment) withholdsEvent(message *olcb.Message) bool {
 }
 
 // Demand implements segment.Upper.
-func (s *Segment) Demand(l *link.Link, events eventproto.Range) segment.Demand {
+func (s *Segment) Demand(l *link.Link, events eventproto.Range) wire.Demand {
 	interests := &s.table.paths[l].interests
 	switch {
 	case l.ToGateway, !interests.complete(), automaticallyRouted.Overlaps(events), wellKnown.Overlaps(events), interests.overlaps(events):
-		return segment.Wanted
-	case s.census.unsettled():
-		return segment.Undecided
+		return wire.Wanted
+	case s.listing.unsettled():
+		return wire.Undecided
 	default:
-		return segment.Unwanted
+		return wire.Unwanted
 	}
 }
 
@@ -96,7 +96,7 @@ func (s *Segment) settled() {
 		if p.link.ToGateway || !p.interests.complete() {
 			p.port.ReleaseAnnouncements(eventproto.All)
 		}
-		if !s.lower.HasStrangers() {
+		if !s.lower.Others.HasUnknownSenders() {
 			p.port.DropAnnouncements()
 		}
 	}
@@ -106,7 +106,7 @@ func (s *Segment) settled() {
 func (s *Segment) learnEvents(n *Node, message *olcb.Message) {
 	p, mti := n.path, message.MTI
 	if mti == olcb.IdentifyEventsGlobal {
-		s.census.askedByAnother()
+		s.listing.askedByAnother()
 	}
 	if !s.filtersBy(p) {
 		return
@@ -117,7 +117,7 @@ func (s *Segment) learnEvents(n *Node, message *olcb.Message) {
 	}
 	events := eventproto.Named(mti, event)
 	if eventproto.IsAnnouncement(mti) {
-		s.census.announced(n)
+		s.listing.announced(n)
 	}
 	if s.filters.Events && eventproto.AnnouncesConsumer(mti) {
 		s.consumed.add(n.ID, events)

@@ -47,7 +47,7 @@ func (t *Table) introduce() {
 func (s *Segment) representAll() {
 	for n := range s.table.Nodes() {
 		if n.path.segment != s && !n.Silent {
-			s.lower.Represent(n.ID)
+			s.lower.Ours.Represent(n.ID)
 		}
 	}
 }

@@ -62,7 +62,7 @@ func (t *Table) lookUp(e *Envelope) {
 	if t.clock.Since(search.asked) >= responder.ReplyTime {
 		search.asked = t.clock.Now()
 		for _, s := range t.segments {
-			s.lower.Enquire(id)
+			s.lower.Ours.Enquire(id, nil)
 		}
 		t.route(&Envelope{Message: t.self.Verify(id), Lookup: true})
 	}

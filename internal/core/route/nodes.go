@@ -43,7 +43,7 @@ func (n *Node) reachable() bool {
 	if n.path.segment == nil {
 		return !n.mayHaveMoved
 	}
-	return n.path.segment.lower.Reaches(n.ID)
+	return n.path.segment.lower.Others.PlaceOf(n.ID).Link != nil
 }
 
 // Nodes visits the nodes link by link. None may be removed meanwhile.
@@ -112,10 +112,11 @@ func (t *Table) attach(n *Node, p *path) {
 	for _, s := range t.segments {
 		s.forgetEvents(n.ID)
 		if s == p.segment {
-			s.lower.NodeHere(n.ID)
-			s.census.expect(n, false)
+			s.lower.Ours.NodeHere(n.ID)
+			s.listing.expect(n, false)
 		} else {
-			s.lower.NodeBeyond(n.ID)
+			s.lower.Others.ForgetNode(n.ID)
+			s.lower.Ours.NodeBeyond(n.ID)
 		}
 	}
 }
@@ -125,7 +126,7 @@ func (t *Table) detach(n *Node) {
 	p.nodes.Remove(n.entry)
 	p.countNode(n.Kind, -1)
 	if s := p.segment; s != nil {
-		delete(s.census.pending, n)
+		delete(s.listing.pending, n)
 	}
 	n.path, n.entry = nil, nil
 }
@@ -134,7 +135,7 @@ func (t *Table) detach(n *Node) {
 func (t *Table) SetSilent(n *Node, silent bool) {
 	n.Silent = silent
 	for _, s := range t.segments {
-		s.lower.SetSilent(n.ID, silent)
+		s.lower.Ours.SetSilent(n.ID, silent)
 	}
 	t.introduceSoon()
 }
@@ -149,8 +150,8 @@ func (t *Table) RemoveNode(n *Node) {
 	t.detach(n)
 	delete(t.nodes, n.ID)
 	for _, s := range t.segments {
-		s.lower.NodeGone(n.ID, patience)
-		s.lower.ForgetNode(n.ID)
+		s.lower.Ours.NodeGone(n.ID, patience)
+		s.lower.Others.ForgetNode(n.ID)
 		s.forgetEvents(n.ID)
 	}
 	// Another node may have had to do without an alias.
@@ -193,7 +194,7 @@ func (t *Table) learn(n *Node, message *olcb.Message) {
 		t.upper.NodeRestarted(n)
 		if s := n.path.segment; s != nil {
 			s.forgetEvents(n.ID)
-			s.census.expect(n, true)
+			s.listing.expect(n, true)
 		}
 	}
 }

@@ -84,7 +84,7 @@ func (t *Table) routeGlobal(e *Envelope) {
 }
 
 func (s *Segment) isOriginOf(e *Envelope) bool {
-	return e.From.Link != nil && e.From.Link.Segment == s.lower.Name()
+	return e.From.Link != nil && e.From.Link.Segment == s.lower.Wire.Name()
 }
 
 func (t *Table) routeAddressed(e *Envelope) {

@@ -3,7 +3,9 @@ package route
 import (
 	"slices"
 
+	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/segment"
+	"lcbgwd/internal/core/segment/ours"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
@@ -15,7 +17,7 @@ type Segment struct {
 	lower *segment.Segment
 
 	filters  Filters
-	census   census
+	listing  eventListing
 	consumed eventSet
 }
 
@@ -23,14 +25,14 @@ type Segment struct {
 func (t *Table) AddSegment(build func(*Segment) *segment.Segment) *Segment {
 	s := &Segment{table: t}
 	s.lower = build(s)
-	s.census = census{segment: s, review: t.clock.NewTimer(s.census.reviewNow)}
+	s.listing = eventListing{segment: s, review: t.clock.NewTimer(s.listing.reviewNow)}
 	t.segments = append(t.segments, s)
 	return s
 }
 
 // Close routes nothing more to or from the segment.
 func (s *Segment) Close() {
-	s.lower.Close()
+	s.lower.Ours.Close()
 	s.SetFilters(Filters{})
 }
 
@@ -41,7 +43,7 @@ func (s *Segment) Remove() {
 
 // Status describes the segment, but for its links.
 func (s *Segment) Status() status.Segment {
-	st := s.lower.Status()
+	st := s.lower.Ours.Status()
 	for _, p := range s.paths {
 		st.Nodes += s.table.NodesOn(p.link)
 	}
@@ -53,13 +55,13 @@ func (s *Segment) Status() status.Segment {
 // send passes a message down, unless the event filter keeps it out.
 func (s *Segment) send(e *Envelope) {
 	if e.MTI == olcb.IdentifyEventsGlobal && e.From.Link != nil {
-		s.census.askedByAnother()
+		s.listing.askedByAnother()
 	}
 	if s.withholdsEvent(&e.Message) {
 		s.table.report.Withhold(status.FilterEvent, 1)
 		return
 	}
-	s.lower.Send(e)
+	s.lower.Ours.Send(e)
 }
 
 // Heard implements segment.Upper.
@@ -75,52 +77,64 @@ func (s *Segment) Overhear(m olcb.Message) { s.table.noteAddressed(&m) }
 func (s *Segment) Route(e Envelope) { s.table.route(&e) }
 
 // Locate implements segment.Upper.
-func (s *Segment) Locate(id olcb.NodeID) segment.Whereabouts {
+func (s *Segment) Locate(id olcb.NodeID) ours.Whereabouts {
 	switch n := s.table.nodes[id]; {
 	case n == nil:
-		return segment.Nowhere
+		return ours.Nowhere
 	case n.path.segment == s:
-		return segment.Here
+		return ours.Here
 	case n.Silent:
-		return segment.SilentBeyond
+		return ours.SilentBeyond
 	default:
-		return segment.Beyond
+		return ours.Beyond
 	}
 }
 
-// Notice implements segment.Upper.
-func (s *Segment) Notice(notice segment.Notice) {
+// Knows implements segment.Upper.
+func (s *Segment) Knows(id olcb.NodeID) bool { return s.table.nodes[id] != nil }
+
+// NodeReachable implements segment.Upper.
+func (s *Segment) NodeReachable(id olcb.NodeID) { s.table.found(id) }
+
+// NodeLeft implements segment.Upper.
+func (s *Segment) NodeLeft(id olcb.NodeID) {
+	if s.Locate(id) == ours.Here {
+		s.table.RemoveNode(s.table.nodes[id])
+	}
+}
+
+// NodeAsked implements segment.Upper.
+func (s *Segment) NodeAsked(id olcb.NodeID) { s.table.noteQuestion(s.table.nodes[id]) }
+
+// NodesAsked implements segment.Upper.
+func (s *Segment) NodesAsked(l *link.Link) {
+	for n := range s.table.paths[l].eachNode {
+		s.table.noteQuestion(n)
+	}
+}
+
+// NodeWanted looks for a node beyond the segment. If it answers, it gets a proxy.
+func (s *Segment) NodeWanted(id olcb.NodeID, asker *link.Link) {
+	s.table.SayBeyond(asker, s.table.self.Verify(id))
+}
+
+// AllWanted implements segment.Upper.
+func (s *Segment) AllWanted() {
+	s.representAll()
+	s.table.upper.AllWanted()
+}
+
+// UnidentifiedChanged implements segment.Upper.
+func (s *Segment) UnidentifiedChanged(l *link.Link) { s.table.paths[l].reviewSimpleFilter() }
+
+// Joined implements segment.Upper.
+func (s *Segment) Joined(l *link.Link) {
 	t := s.table
-	switch notice.Kind {
-	case segment.NodeReachable:
-		t.found(notice.Node)
-	case segment.NodeLeft:
-		if n := t.nodes[notice.Node]; n != nil && n.path.segment == s {
-			t.RemoveNode(n)
-		}
-	case segment.NodeAsked:
-		t.noteQuestion(t.nodes[notice.Node])
-	case segment.NodesAsked:
-		for n := range t.paths[notice.Link].eachNode {
-			t.noteQuestion(n)
-		}
-	case segment.AliasesWanted:
-		if notice.Node != 0 {
-			// If it answers, it gets a proxy.
-			t.SayBeyond(notice.Link, t.self.Verify(notice.Node))
-			return
-		}
-		s.representAll()
-		t.upper.AllWanted()
-	case segment.UnidentifiedChanged:
-		t.paths[notice.Link].reviewSimpleFilter()
-	case segment.PortJoined:
-		s.census.expectAll(t.paths[notice.Link])
-		// Other gateways may have stopped answering for the nodes while the bus was lost.
-		for n := range t.paths[notice.Link].eachNode {
-			n.introduced = false
-			t.introduceSoon()
-		}
-	default:
+	t.signs.Joined(l)
+	s.listing.expectAll(t.paths[l])
+	// Other gateways may have stopped answering for the nodes while the bus was lost.
+	for n := range t.paths[l].eachNode {
+		n.introduced = false
+		t.introduceSoon()
 	}
 }

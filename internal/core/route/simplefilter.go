@@ -47,7 +47,7 @@ func (p *path) reviewSimpleFilter() {
 			})
 		})
 	}
-	p.link.OnlySimple = f.surveyed && f.full+f.unknown == 0 && (p.port == nil || p.port.Unidentified() == 0)
+	p.link.OnlySimple = f.surveyed && f.full+f.unknown == 0 && (p.port == nil || p.segment.lower.Others.Unidentified(p.link) == 0)
 }
 
 // SimpleFilterState says whether a link is filtered for simple nodes.

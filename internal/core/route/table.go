@@ -11,7 +11,6 @@ import (
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/report"
-	"lcbgwd/internal/core/segment"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/olcb"
 )
@@ -55,10 +54,10 @@ func New(self responder.Node, c *clock.Clock, recorder *report.Recorder) *Table 
 func (t *Table) ReportTo(signs LoopSigns, upper Upper) { t.signs, t.upper = signs, upper }
 
 // Envelope is a message on its way through the gateway.
-type Envelope = segment.Envelope
+type Envelope = link.Envelope
 
 // Place is where a node speaks from.
-type Place = segment.Place
+type Place = link.Place
 
 // AddSizes counts the entries of the table.
 func (t *Table) AddSizes(sizes report.Sizes) {
@@ -66,7 +65,7 @@ func (t *Table) AddSizes(sizes report.Sizes) {
 	sizes["lookups"] += len(t.lookups.byNode) + len(t.lookups.byLink) + t.lookups.bytes
 	for _, s := range t.segments {
 		sizes["nodes"] += s.nodes
-		sizes["consumed events"] += s.consumed.size() + len(s.census.pending) + len(s.census.toAsk)
+		sizes["consumed events"] += s.consumed.size() + len(s.listing.pending) + len(s.listing.toAsk)
 	}
 	for _, p := range t.paths {
 		sizes["nodes"] += p.nodes.Len() + p.simple.simple + p.simple.full + p.simple.unknown

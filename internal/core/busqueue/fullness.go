@@ -12,21 +12,21 @@ import (
 )
 
 const (
-	crowdWindow = 250 * time.Millisecond
-	// Others that take crowdedShare of the time may be all that keeps our frames off the bus. It is
+	measuringWindow = 250 * time.Millisecond
+	// Others that take busyShare of the time may be all that keeps our frames off the bus. It is
 	// full if fullShare is in use then.
-	crowdedShare = 0.5
-	fullShare    = 0.85
+	busyShare = 0.5
+	fullShare = 0.85
 	// A bus that has not been full for fullPause has got over it.
 	fullPause    = 2 * time.Second
 	busiestNamed = 3
 )
 
-// crowd measures how much of the bus its own nodes take.
-type crowd struct {
+// fullness measures how much of the bus its own nodes take.
+type fullness struct {
 	windowStart                           time.Time
 	allBits, othersBits, announcementBits int
-	lastCrowded                           time.Time
+	lastBusy                              time.Time
 
 	// These describe the present or last stretch in which the bus was full. unannounced is the part
 	// of it that was not mostly announcements.
@@ -37,8 +37,8 @@ type crowd struct {
 }
 
 func (b *Bus) countOthers(h *frames.Header, bits int) {
-	c := &b.crowd
-	if length := b.clock.Since(c.windowStart); length >= crowdWindow {
+	c := &b.fullness
+	if length := b.clock.Since(c.windowStart); length >= measuringWindow {
 		b.endWindow(length)
 	}
 	c.allBits += bits
@@ -52,24 +52,24 @@ func (b *Bus) countOthers(h *frames.Header, bits int) {
 }
 
 func (b *Bus) endWindow(length time.Duration) {
-	c, now := &b.crowd, b.clock.Now()
+	c, now := &b.fullness, b.clock.Now()
 	share := func(bits int) float64 { return float64(b.duration(bits)) / float64(length) }
-	crowded := share(c.othersBits) >= crowdedShare
-	if crowded {
-		c.lastCrowded = now
+	busy := share(c.othersBits) >= busyShare
+	if busy {
+		c.lastBusy = now
 		b.link.NoteDelay()
 	}
 	if now.Sub(c.lastFull) > fullPause {
 		c.framesFrom = nil
 	}
-	if crowded && share(c.allBits) >= fullShare {
+	if busy && share(c.allBits) >= fullShare {
 		b.extendFullStretch(length)
 	}
 	c.windowStart, c.allBits, c.othersBits, c.announcementBits = now, 0, 0, 0
 }
 
 func (b *Bus) extendFullStretch(length time.Duration) {
-	c := &b.crowd
+	c := &b.fullness
 	if c.framesFrom == nil {
 		c.fullSince, c.unannounced, c.framesFrom, c.logged = c.windowStart, 0, map[aliasmap.Alias]int{}, false
 	}
@@ -85,13 +85,13 @@ func (b *Bus) extendFullStretch(length time.Duration) {
 
 // fullForLong allows a power-up more time than other traffic.
 func (b *Bus) fullForLong() bool {
-	c := &b.crowd
+	c := &b.fullness
 	return c.framesFrom != nil && b.clock.Since(c.lastFull) <= fullPause &&
 		(c.unannounced >= limits.BusFull || c.lastFull.Sub(c.fullSince) >= limits.BusFullAtPowerUp)
 }
 
-// Crowded reports whether frames that others have kept off the bus may still be about to come.
-func (b *Bus) Crowded() bool { return b.clock.Since(b.crowd.lastCrowded) < 4*crowdWindow }
+// Busy reports whether frames that others have kept off the bus may still be about to come.
+func (b *Bus) Busy() bool { return b.clock.Since(b.fullness.lastBusy) < 4*measuringWindow }
 
 // Talker is an alias, and its share of the frames on a full bus.
 type Talker struct {
@@ -105,12 +105,12 @@ func (b *Bus) Busiest() (talkers []Talker, since time.Time) {
 		return nil, since
 	}
 	total := 0
-	for _, count := range b.crowd.framesFrom {
+	for _, count := range b.fullness.framesFrom {
 		total += count
 	}
-	for alias, count := range b.crowd.framesFrom {
+	for alias, count := range b.fullness.framesFrom {
 		talkers = append(talkers, Talker{alias, float64(count) / float64(total)})
 	}
 	slices.SortFunc(talkers, func(a, b Talker) int { return cmp.Or(cmp.Compare(b.Share, a.Share), cmp.Compare(a.Alias, b.Alias)) })
-	return talkers[:min(len(talkers), busiestNamed)], b.crowd.fullSince
+	return talkers[:min(len(talkers), busiestNamed)], b.fullness.fullSince
 }

@@ -1,4 +1,4 @@
-package segment
+package wire
 
 import (
 	"slices"
@@ -61,7 +61,7 @@ type heldAnnouncement struct {
 // FilterAnnouncements turns the filter of a CAN or serial port on or off.
 func (p *Port) FilterAnnouncements(on bool) {
 	switch {
-	case on && p.gate == nil && p.bus != nil:
+	case on && p.gate == nil && p.Bus != nil:
 		p.gate = &announcementGate{due: map[aliasmap.Alias]time.Time{}}
 	case !on && p.gate != nil:
 		p.ReleaseAnnouncements(eventproto.All)
@@ -69,9 +69,12 @@ func (p *Port) FilterAnnouncements(on bool) {
 	}
 }
 
-// noteQuestion takes each frame from the port's own nodes.
-func (p *Port) noteQuestion(h *frames.Header) {
-	until := p.segment.clock.Now().Add(answersPause)
+// Heard takes each frame from the port's own nodes, which may ask for announcements.
+func (p *Port) Heard(h *frames.Header) {
+	if p.gate == nil {
+		return
+	}
+	until := p.wire.clock.Now().Add(answersPause)
 	switch h.MTI {
 	case olcb.IdentifyEventsGlobal:
 		p.gate.allDue = until
@@ -81,22 +84,22 @@ func (p *Port) noteQuestion(h *frames.Header) {
 }
 
 // passGate takes each message frame for the port, and reports whether it may go there now.
-func (p *Port) passGate(out *outgoing) bool {
-	s, gate, h := p.segment, p.gate, &out.header
+func (p *Port) passGate(f *Frame) bool {
+	w, gate, h := p.wire, p.gate, &f.Header
 	if !eventproto.IsAnnouncement(h.MTI) {
 		// A state that was announced before a report or a restart must not arrive after it.
-		if gate.waiting > 0 && out.owner != 0 && (eventproto.IsReport(h.MTI) || responder.IsInitialized(h.MTI)) {
-			gate.outdatedBefore[out.owner] = int32(len(gate.held))
+		if gate.waiting > 0 && f.Owner != 0 && (eventproto.IsReport(h.MTI) || responder.IsInitialized(h.MTI)) {
+			gate.outdatedBefore[f.Owner] = int32(len(gate.held))
 		}
 		return true
 	}
-	if out.owner == 0 || out.frame.Length != can.MaxDataLength {
+	if f.Owner == 0 || f.Frame.Length != can.MaxDataLength {
 		return true
 	}
-	event := olcb.EventID(out.frame.Data.PackBigEndian())
+	event := olcb.EventID(f.Frame.Data.PackBigEndian())
 	events := eventproto.Named(h.MTI, event)
-	demand := s.upper.Demand(p.link, events)
-	isAnswer := gate.takeAnswer(h.Source, s.clock.Now())
+	demand := w.upper.Demand(p.Link, events)
+	isAnswer := gate.takeAnswer(h.Source, w.clock.Now())
 	switch {
 	case demand == Wanted || isAnswer:
 		// What is held for the same event is older, and goes first. A range has no state to get wrong.
@@ -105,12 +108,12 @@ func (p *Port) passGate(out *outgoing) bool {
 		}
 		return true
 	case demand == Undecided && len(gate.held) < limits.Announcements && (events.Width == 0 || len(gate.ranges) < limits.HeldRanges):
-		gate.hold(heldAnnouncement{source: out.owner, event: event, from: out.from, mti: h.MTI})
+		gate.hold(heldAnnouncement{source: f.Owner, event: event, from: f.From, mti: h.MTI})
 		return false
 	case demand == Unwanted:
 		p.DropAnnouncements()
 	}
-	s.report.Withhold(status.FilterAnnouncement, 1)
+	w.report.Withhold(status.FilterAnnouncement, 1)
 	return false
 }
 
@@ -172,33 +175,30 @@ func (g *announcementGate) take(events eventproto.Range) (indexes []int32) {
 
 // ReleaseAnnouncements sends those held back that name any of some events.
 func (p *Port) ReleaseAnnouncements(events eventproto.Range) {
-	s, gate := p.segment, p.gate
+	w, gate := p.wire, p.gate
 	if gate == nil || gate.waiting == 0 {
 		return
 	}
 	for _, index := range gate.take(events) {
 		a := gate.held[index]
-		out := outgoing{from: a.from, owner: a.source}
-		sequence := frames.Sequence{MTI: a.mti}
-		if r := s.residents[a.source]; r != nil {
-			sequence.Source, out.from = r.alias, r.place.Link
-		} else if proxy := s.proxies[a.source]; proxy != nil && proxy.defined {
-			sequence.Source, out.node = proxy.alias, a.source
+		at := w.upper.SenderOf(a.source)
+		f := For(a.source, frames.MessagePart(frames.Sequence{Source: at.Alias, MTI: a.mti}, frames.Only, a.event.Append(nil)))
+		f.From = a.from
+		if at.Link != nil {
+			f.From, f.Node = at.Link, 0
 		}
-		if sequence.Source == 0 || out.cameBy(p) || index < gate.outdatedBefore[a.source] {
-			s.report.Withhold(status.FilterAnnouncement, 1)
+		if at.Alias == 0 || f.cameBy(p) || index < gate.outdatedBefore[a.source] {
+			w.report.Withhold(status.FilterAnnouncement, 1)
 			continue
 		}
-		out.frame = frames.MessagePart(sequence, frames.Only, a.event.Append(nil))
-		out.header = frames.Parse(&out.frame)
-		p.join.push(&out)
+		p.push(&f)
 	}
 }
 
 // DropAnnouncements gives up those held back, once it is sure that no node on the port wants them.
 func (p *Port) DropAnnouncements() {
 	if gate := p.gate; gate != nil && gate.held != nil {
-		p.segment.report.Withhold(status.FilterAnnouncement, gate.waiting)
+		p.wire.report.Withhold(status.FilterAnnouncement, gate.waiting)
 		*gate = announcementGate{allDue: gate.allDue, due: gate.due}
 	}
 }

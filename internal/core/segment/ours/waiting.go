@@ -1,4 +1,4 @@
-package segment
+package ours
 
 import (
 	"go.einride.tech/can"
@@ -6,6 +6,7 @@ import (
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/order"
+	"lcbgwd/internal/core/segment/wire"
 	"lcbgwd/internal/core/tally"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/frames"
@@ -24,27 +25,27 @@ type waiting struct {
 
 // waitingMessage is a message from beyond, or else a frame that is passed from one port to the others.
 type waitingMessage struct {
-	Envelope
-	passed *outgoing
+	link.Envelope
+	passed *wire.Frame
 	since  clock.Moment
 }
 
-func (s *Segment) newWaiting() waiting {
+func (a *Aliases) newWaiting() waiting {
 	return waiting{
 		queue: order.NewQueue(func(e *waitingMessage) bool {
-			p := s.proxies[e.Source]
+			p := a.proxies[e.Source]
 			return e.passed != nil || (p != nil && p.defined)
 		}),
 		framesFrom: map[*link.Link]int{},
 	}
 }
 
-func ticketFor(e *Envelope) order.Ticket {
+func ticketFor(e *link.Envelope) order.Ticket {
 	return order.Ticket{Flow: order.Flow(e.Source), From: e.From.Link, Class: order.Classify(e.MTI, e.Data)}
 }
 
 // mayPass reports whether a message whose source has an alias need not wait for any other.
-func (w *waiting) mayPass(e *Envelope) bool {
+func (w *waiting) mayPass(e *link.Envelope) bool {
 	return w.queue.Len() == 0 || w.queue.MayPass(ticketFor(e))
 }
 
@@ -66,79 +67,83 @@ func (w *waiting) isFull(from *link.Link, part float64) bool {
 }
 
 // count adds or takes away about as many frames as a message makes.
-func (w *waiting) count(e *Envelope, sign int) {
+func (w *waiting) count(e *link.Envelope, sign int) {
 	if !eventproto.IsAnnouncement(e.MTI) {
 		tally.Add(w.framesFrom, e.From.Link, sign*(1+len(e.Data)/(can.MaxDataLength+1)))
 	}
 }
 
 // wait keeps a message until it can go. The proxy is nil if its source has none yet.
-func (s *Segment) wait(p *proxy, e *Envelope) {
-	w, from, source := &s.waiting, e.From.Link, s.upper.Locate(e.Source)
+func (a *Aliases) wait(p *proxy, e *link.Envelope) {
+	w, from, source := &a.waiting, e.From.Link, a.upper.Locate(e.Source)
 	pausable := from != nil && from.Pausable()
 	// A source that has moved here since it spoke gets no proxy, which would look like a duplicate of it.
 	if (p == nil && source == Here) || (!pausable && w.isFull(from, 1)) {
-		s.report.Discard(status.DiscardNoAlias, 1)
+		a.report.Discard(status.DiscardNoAlias, 1)
 		return
 	}
 	ticket := ticketFor(e)
-	w.queue.Push(ticket, waitingMessage{Envelope: e.Kept(), since: s.clock.Moment()})
-	w.count(e, +1)
+	w.push(ticket, waitingMessage{Envelope: e.Kept(), since: a.clock.Moment()})
 	if pausable && w.isFull(from, 1) {
 		from.PauseFor(w)
 	}
 	isNew := p == nil
 	if isNew {
-		p = s.addProxy(e.Source)
+		p = a.addProxy(e.Source)
 		if source == Nowhere {
-			s.retire(p)
+			a.retire(p)
 		}
 	}
-	hurries := ticket.Class.IsCommand() && !p.defined && s.takesAnyAlias(p) && len(s.supply.stock) > 0
-	if hurries {
-		s.hurry(p)
+	fromStock := ticket.Class.IsCommand() && !p.defined && a.takesAnyAlias(p) && len(a.stock.ready) > 0
+	if fromStock {
+		a.defineForCommand(p)
 	}
-	if isNew || hurries {
-		s.supplyAliases()
+	if isNew || fromStock {
+		a.provide()
 	}
 }
 
-// holdBack keeps a frame that is passed between ports, if it must not overtake a command that waits
-// for an alias. It reports whether it has.
-func (s *Segment) holdBack(out *outgoing) bool {
+// PassOn gives a frame from one port to the others. It waits if it must not overtake a command whose
+// source has no alias yet.
+func (a *Aliases) PassOn(f *wire.Frame) {
 	const firstAliasFlow = 1 << 48
-	w, h := &s.waiting, &out.header
-	ticket := order.Ticket{Flow: firstAliasFlow + order.Flow(h.Source), From: out.from, Class: order.ClassifyFrame(&out.frame, h)}
-	if h.Kind != frames.Message || w.queue.MayPass(ticket) || w.isFull(out.from, 1) {
-		return false
+	w, h := &a.waiting, &f.Header
+	if w.queue.Len() > 0 && h.Kind == frames.Message {
+		ticket := order.Ticket{Flow: firstAliasFlow + order.Flow(h.Source), From: f.From, Class: order.ClassifyFrame(&f.Frame, h)}
+		if !w.queue.MayPass(ticket) && !w.isFull(f.From, 1) {
+			kept := *f
+			w.push(ticket, waitingMessage{link.Envelope{Message: olcb.Message{MTI: h.MTI}, From: link.Place{Link: f.From}}, &kept, a.clock.Moment()})
+			return
+		}
 	}
-	kept := *out
-	held := waitingMessage{Envelope{Message: olcb.Message{MTI: h.MTI}, From: Place{Link: out.from}}, &kept, s.clock.Moment()}
-	w.queue.Push(ticket, held)
-	w.count(&held.Envelope, +1)
-	return true
+	a.wire.Send(f)
+}
+
+func (w *waiting) push(ticket order.Ticket, m waitingMessage) {
+	w.queue.Push(ticket, m)
+	w.count(&m.Envelope, +1)
 }
 
 // Holds implements link.Bottleneck.
 func (w *waiting) Holds(sender *link.Link) bool { return w.isFull(sender, 0.5) }
 
 // sendWaiting sends all that can go now.
-func (s *Segment) sendWaiting() {
-	w := &s.waiting
+func (a *Aliases) sendWaiting() {
+	w := &a.waiting
 	for next := w.queue.Next(); next != nil; next = w.queue.Next() {
 		e := *next
 		w.queue.Pop()
 		w.count(&e.Envelope, -1)
 		if e.passed != nil {
-			s.fanOut(e.passed)
+			a.wire.Send(e.passed)
 		} else {
-			s.emit(s.proxies[e.Source], &e.Envelope)
+			a.emit(a.proxies[e.Source], &e.Envelope)
 		}
 	}
 }
 
-func (s *Segment) discardWaiting(p *proxy) {
-	w := &s.waiting
+func (a *Aliases) discardWaiting(p *proxy) {
+	w := &a.waiting
 	if !w.has(p.node) {
 		return
 	}
@@ -146,6 +151,6 @@ func (s *Segment) discardWaiting(p *proxy) {
 		w.count(&e.Envelope, -1)
 		return true
 	})
-	s.report.Discard(status.DiscardNoAlias, removed)
-	s.sendWaiting()
+	a.report.Discard(status.DiscardNoAlias, removed)
+	a.sendWaiting()
 }

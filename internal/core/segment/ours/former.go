@@ -1,4 +1,4 @@
-package segment
+package ours
 
 import (
 	"maps"
@@ -28,9 +28,9 @@ func (f *formerAliases) taken(alias aliasmap.Alias) {
 }
 
 // ProxyAliases returns the alias that the own node and each node beyond has here, or last had.
-func (s *Segment) ProxyAliases() map[olcb.NodeID]aliasmap.Alias {
-	aliases := maps.Clone(s.former.byNode)
-	for id, p := range s.proxies {
+func (a *Aliases) ProxyAliases() map[olcb.NodeID]aliasmap.Alias {
+	aliases := maps.Clone(a.former.byNode)
+	for id, p := range a.proxies {
 		if p.defined {
 			aliases[id] = p.alias
 		}
@@ -39,11 +39,11 @@ func (s *Segment) ProxyAliases() map[olcb.NodeID]aliasmap.Alias {
 }
 
 // RestoreProxyAliases takes those of an earlier run.
-func (s *Segment) RestoreProxyAliases(aliases map[olcb.NodeID]aliasmap.Alias) {
+func (a *Aliases) RestoreProxyAliases(aliases map[olcb.NodeID]aliasmap.Alias) {
 	for _, id := range slices.Sorted(maps.Keys(aliases)) {
 		alias := aliases[id]
-		if state, _ := s.aliases.Lookup(alias); id != 0 && alias != 0 && alias < frames.AliasCount && state == aliasmap.Free {
-			s.former.keep(alias, id)
+		if state, _ := a.states.Lookup(alias); id != 0 && alias != 0 && alias < frames.AliasCount && state == aliasmap.Free {
+			a.former.keep(alias, id)
 		}
 	}
 }

@@ -1,14 +1,12 @@
-package segment
+package wire
 
 import (
-	"go.einride.tech/can"
-
-	"lcbgwd/canlink"
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/outbox"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/gridconnect"
 	"lcbgwd/olcb"
 )
 
@@ -33,17 +31,17 @@ type audience struct {
 }
 
 // toClients sends a frame to the clients that should have it.
-func (s *Segment) toClients(out *outgoing) {
-	if len(s.clients) == 0 || (out.only != nil && !out.only.IsClient()) {
+func (w *Wire) toClients(f *Frame) {
+	if len(w.clients) == 0 || (f.Only != nil && !f.Only.IsClient()) {
 		return
 	}
-	run := &s.run
-	to := audience{from: out.from, only: out.only, isMessage: out.header.Kind == frames.Message, mti: out.header.MTI}
-	if out.node == 0 {
-		to.except = out.from
+	run := &w.run
+	to := audience{from: f.From, only: f.Only, isMessage: f.Header.Kind == frames.Message, mti: f.Header.MTI}
+	if f.Node == 0 {
+		to.except = f.From
 	}
 	if to != run.audience || run.frames == longestRun {
-		s.endRun()
+		w.endRun()
 	}
 	if run.frames == 0 {
 		run.audience = to
@@ -51,39 +49,31 @@ func (s *Segment) toClients(out *outgoing) {
 		run.end.StartIfIdle(0)
 	}
 	text := run.log.Bytes()
-	*text = canlink.AppendGridConnect(*text, out.frame)
+	*text = gridconnect.Append(*text, f.Frame)
 	run.frames++
 }
 
-func (s *Segment) endRun() {
-	if s.run.frames == 0 {
+func (w *Wire) endRun() {
+	if w.run.frames == 0 {
 		return
 	}
-	to, run := s.run.audience, s.run.log.End()
-	run.Frames, run.From, run.Bulk = s.run.frames, to.from, eventproto.IsAnnouncement(to.mti)
-	s.run.frames = 0
-	clients := s.clients
+	to, run := w.run.audience, w.run.log.End()
+	run.Frames, run.From, run.Bulk = w.run.frames, to.from, eventproto.IsAnnouncement(to.mti)
+	w.run.frames = 0
+	clients := w.clients
 	if to.only != nil {
 		clients = nil
-		if port := s.ports[to.only]; port != nil {
+		if port := w.ports[to.only]; port != nil {
 			clients = []*Port{port}
 		}
 	}
 	for _, port := range clients {
-		switch reason := port.link.Withholds(to.mti, false); {
-		case port.link == to.except:
-		case reason == link.Passes || (!to.isMessage && !port.link.Blocked):
+		switch reason := port.Link.Withholds(to.mti, false); {
+		case port.Link == to.except:
+		case reason == link.Passes || (!to.isMessage && !port.Link.Blocked):
 			port.outbox.WriteRun(&run)
 		case to.isMessage:
-			s.withhold(reason, to.mti, run.Frames)
+			w.withhold(reason, to.mti, run.Frames)
 		}
 	}
-}
-
-// tellClients sends a frame of a reservation. Each join has its own course through a reservation,
-// and sends its own.
-func (s *Segment) tellClients(frame can.Frame) {
-	out := outgoing{frame: frame, header: frames.Parse(&frame)}
-	s.show(&out)
-	s.toClients(&out)
 }
