@@ -99,6 +99,9 @@ type Node struct {
 	Kind      NodeKind  `json:"kind"`
 	State     NodeState `json:"state"`
 	LastHeard time.Time `json:"last_heard"`
+	// Starts counts how often the gateway has heard the node start, and LastStart is the latest time.
+	Starts    uint32    `json:"starts,omitempty"`
+	LastStart time.Time `json:"last_start,omitzero"`
 
 	Manufacturer    string `json:"manufacturer,omitempty"`
 	Model           string `json:"model,omitempty"`

@@ -31,6 +31,7 @@ func (r *Roster) noteStart(e *entry) {
 	}
 	copy(e.starts[1:], e.starts[:])
 	e.starts[0] = r.clock.Now()
+	e.startCount++
 	if r.clock.Since(e.starts[restartsShown-1]) > restartWindow {
 		return
 	}

@@ -26,7 +26,9 @@ type Roster struct {
 
 	entries map[olcb.NodeID]*entry
 	// silent has the entries whose nodes are silent, the longest first.
-	silent     list.List
+	silent list.List
+	// lastDeath is the time by which the node that was last missed was gone.
+	lastDeath  time.Time
 	questions  questions
 	watching   bool
 	watchTimer *clock.Timer
@@ -43,7 +45,8 @@ type entry struct {
 	// inBootloader is set from when the node has said so until it restarts.
 	inBootloader bool
 	// starts are the times of its last starts, the newest first.
-	starts [restartsShown]time.Time
+	starts     [restartsShown]time.Time
+	startCount uint32
 
 	// silentPlace is set while the node is silent. It is missed unless it may have left in good order,
 	// and vanished if its connection went with it.
@@ -151,6 +154,7 @@ func (r *Roster) Nodes() []status.Node {
 	for _, e := range r.entries {
 		n, described := e.node, describe(e.node.ID, e.names.info)
 		described.Kind, described.LastHeard = n.Kind, n.Heard
+		described.Starts, described.LastStart = e.startCount, e.starts[0]
 		described.Segment, described.Link = n.Place.Link.Segment, n.Place.Link.Name
 		if e.silentPlace != nil {
 			described.State = status.NodeSilent

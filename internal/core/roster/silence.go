@@ -23,6 +23,7 @@ func (r *Roster) silence(e *entry) {
 	e.silentSince, e.silentPlace = r.clock.Now(), r.silent.PushBack(e)
 	r.routes.SetSilent(e.node, true)
 	if e.missed {
+		r.lastDeath = e.goneBy()
 		r.report.Log.Warn("a node has fallen silent", "node", r.Label(e.node.ID), "link", l.String(), "advice", oneSilentAdvice)
 	}
 	if !e.question.toAll {

@@ -75,7 +75,8 @@ func (r *Roster) watchNext() {
 func (r *Roster) askOne(g *watchGroup) {
 	allowed := max(longestQuiet-time.Duration(g.nodes)*watchGap, shortestQuiet)
 	switch e := g.quietest; {
-	case e != nil && r.clock.Since(e.node.Heard) >= allowed:
+	// Once a node has died, only a prompt question can tell whether another died with it.
+	case e != nil && (r.clock.Since(e.node.Heard) >= allowed || !e.node.Heard.After(r.lastDeath)):
 		r.asked(e, false)
 		if l := e.node.Place.Link; l.Segment == "" || e.inBootloader {
 			r.callOut(e)
