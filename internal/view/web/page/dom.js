@@ -20,7 +20,7 @@ export function svg(tag, attributes, ...children) {
 
 // patch changes only what differs, so that focus, selection and scrolling survive an update.
 export function patch(parent, ...children) {
-  const wanted = children.flat().filter(Boolean);
+  const wanted = children.flat().filter(Boolean).map((child) => (child instanceof Node ? child : new Text(child)));
   const present = [...parent.childNodes];
   wanted.forEach((node, i) => (present[i] ? patchNode(present[i], node) : parent.append(node)));
   present.slice(wanted.length).forEach((node) => node.remove());

@@ -14,14 +14,15 @@ export function frameText(entry) {
 }
 
 function parties(entry) {
-  const source = entry.source_name || entry.source;
-  return entry.destination ? `${source} → ${entry.destination_name || entry.destination}` : source;
+  const source = entry.source_label || entry.source_name || entry.source;
+  return entry.destination ? `${source} → ${entry.destination_label || entry.destination_name || entry.destination}` : source;
 }
 
 // The gateway searches its history in the same text: see internal/view/monitor/search.go.
 export function entrySearchText(entry) {
   entry.searchText ??= searchText(
-    [entry.title, entry.detail, entry.source_name, entry.destination_name, entry.consumed_by, place(entry), entry.mti, entry.header && frameText(entry)],
+    [entry.title, entry.detail, entry.source_name, entry.destination_name, entry.source_label, entry.destination_label, entry.consumed_by,
+      entry.question, place(entry), entry.mti, entry.header && frameText(entry)],
     [entry.source, entry.destination, entry.event, ...(entry.consumers ?? [])]);
   return entry.searchText;
 }
@@ -47,5 +48,6 @@ export function entryRow(entry) {
       ? html("span", { class: "who mono" }, frameText(entry))
       : html("span", { class: "who", title: [entry.source, entry.destination].filter(Boolean).join(" → ") }, parties(entry)),
     html("span", { class: "what" }, html("b", {}, entry.title), " ", detail(entry),
-      entry.consumed_by && html("span", { title: "Consumers" }, ` → ${entry.consumed_by}`)));
+      entry.consumed_by && html("span", { title: "Consumers" }, ` → ${entry.consumed_by}`),
+      entry.question && " ", entry.question && html("span", { class: "badge" }, `gateway's ${entry.question}`)));
 }

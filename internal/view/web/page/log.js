@@ -16,7 +16,7 @@ export class Log {
   matching = [];
   // reach is the opening line of the last search of the gateway's history, for this filter.
   reach = null;
-  #passes = () => true;
+  #passes = (entry) => !entry.question;
 
   // add returns how many of the entries match.
   add(entries) {
@@ -35,8 +35,9 @@ export class Log {
     this.reach = reach;
   }
 
-  filter(matches, segment) {
-    this.#passes = (entry) => entry.type === "note" || ((!segment || entry.segment === segment) && matches(entrySearchText(entry)));
+  filter(matches, segment, questions) {
+    this.#passes = (entry) => entry.type === "note" ||
+      ((questions || !entry.question) && (!segment || entry.segment === segment) && matches(entrySearchText(entry)));
     const byOrder = new Map([...this.all, ...this.matching].filter(this.#passes).map((entry) => [entry.order, entry]));
     this.matching = [...byOrder.values()].sort((a, b) => a.order - b.order).slice(-kept);
     this.reach = null;

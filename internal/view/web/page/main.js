@@ -1,8 +1,10 @@
 import { byId, setText } from "./dom.js";
-import { onEventTraffic, redrawEvents, showEventKnowledge } from "./events.js";
+import { showEventKnowledge } from "./events.js";
+import { onEventTraffic, redrawEvents } from "./eventtable.js";
 import { clock, dotted, duration } from "./format.js";
 import { filterMonitor, offerSegments, renameNodes, showProblemTraffic } from "./monitor.js";
 import { showNetwork } from "./network.js";
+import { closeNodeDetail, onDetailTraffic, redrawNodeDetail } from "./nodedetail.js";
 import { onTraffic, showNodes } from "./nodes.js";
 import { poll } from "./poll.js";
 import { onProblemTraffic, showProblems } from "./problems.js";
@@ -40,14 +42,21 @@ function lose(error) {
   setText("lost-detail", `${age}Check that lcbgwd is running and this device is on its network. The page keeps trying.`);
 }
 
+function showTraffic(id) {
+  closeNodeDetail();
+  filterMonitor(id);
+}
+
 poll(() => "api/status", showStatus, lose);
 poll(() => "api/nodes", (nodes, now) => {
   showNodes(nodes, now);
+  redrawNodeDetail();
   redrawEvents();
   renameNodes(nodes);
   // A long list is hard work for a small Pi, so it is asked for less often.
   return Math.min(interval + nodes.length, 8000);
 }, console.warn);
-onTraffic(filterMonitor);
-onEventTraffic(filterMonitor);
+onTraffic(showTraffic);
+onDetailTraffic(showTraffic);
+onEventTraffic(showTraffic);
 onProblemTraffic(showProblemTraffic);

@@ -35,6 +35,7 @@ let drawTimer = null;
 let hiddenTimer, typingTimer;
 
 const showsFrames = () => byId("monitor-mode").value === "frames";
+const showsQuestions = () => byId("monitor-questions").checked;
 const unit = () => (showsFrames() ? "frame" : "message");
 
 function draw() {
@@ -56,6 +57,7 @@ function draw() {
   setText("monitor-pause", paused ? "Resume" : "Pause");
   setText("monitor-count", refusal ? `The gateway says: ${refusal}.` : summary(paused ?? live));
   byId("monitor-gridconnect").hidden = !showsFrames();
+  byId("monitor-questions-choice").hidden = showsFrames();
 }
 
 function emptyText() {
@@ -98,7 +100,7 @@ async function searchBack(last = rowsShown) {
   searching?.abort();
   const request = (searching = new AbortController());
   const log = paused ?? live;
-  const query = { raw: showsFrames(), search: byId("monitor-filter").value, segment: byId("monitor-segment").value, last };
+  const query = { raw: showsFrames(), search: byId("monitor-filter").value, segment: byId("monitor-segment").value, questions: String(showsQuestions()), last };
   try {
     const { reach, entries } = await (problem
       ? aroundProblem(query, request.signal)
@@ -180,7 +182,7 @@ function followVisibility() {
 
 function applyFilter() {
   for (const log of [live, paused]) {
-    log?.filter(matcher(byId("monitor-filter").value), byId("monitor-segment").value);
+    log?.filter(matcher(byId("monitor-filter").value), byId("monitor-segment").value, showsQuestions());
   }
   rowsShown = rowsAtFirst;
   searching?.abort();
@@ -278,6 +280,7 @@ export function showProblemTraffic(chosen) {
 
 byId("monitor-filter").addEventListener("input", applyFilter);
 byId("monitor-segment").addEventListener("change", applyFilter);
+byId("monitor-questions").addEventListener("change", applyFilter);
 byId("monitor-mode").addEventListener("change", changeMode);
 byId("monitor-save").addEventListener("click", () => save(saveText));
 byId("monitor-gridconnect").addEventListener("click", () => save(saveGridConnect));

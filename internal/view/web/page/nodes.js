@@ -11,13 +11,27 @@ let names = new Map();
 let fetchedAt;
 let page = 0;
 
-const place = (node) => (node.own ? "This gateway" : node.segment || "OpenLCB-TCP");
+export const place = (node) => (node.own ? "This gateway" : node.segment || "OpenLCB-TCP");
 
-const lastHeard = (node) => ago(node.own ? 0 : fetchedAt - Date.parse(node.last_heard));
+// sinceFetch returns how old a time was when the list came.
+export const sinceFetch = (time) => fetchedAt - Date.parse(time);
 
-const isSilent = (node) => node.state === "silent";
+export const lastHeard = (node) => ago(node.own ? 0 : sinceFetch(node.last_heard));
+
+export const isSilent = (node) => node.state === "silent";
+
+const label = (node) => node.label || node.name;
 
 export const nodeName = (id) => names.get(id) || id;
+
+// nodeLink opens a node. Its content is the node's name, unless another is given.
+export const nodeLink = (id, content = nodeName(id)) => html("a", { class: "node", href: `#node=${id}` }, content);
+
+// findNode takes an ID, with or without its dots, or a name.
+export function findNode(text) {
+  const plain = (words) => words.toLowerCase().replace(/[\s.:]/g, "");
+  return nodes.find((node) => plain(node.id) === plain(text)) ?? nodes.find((node) => label(node) && plain(label(node)) === plain(text));
+}
 
 function row(node) {
   const product = [node.manufacturer, node.model !== node.name && node.model].filter(Boolean).join(" ");
@@ -27,7 +41,7 @@ function row(node) {
   const facts = dotted(node.description, [product, node.software_version].filter(Boolean).join(" "));
   return html("tr", {},
     html("td", { class: "name" },
-      node.name ? html("strong", {}, node.name) : html("span", { class: "quiet" }, "No name"),
+      nodeLink(node.id, node.name ? html("strong", {}, label(node)) : html("span", { class: "quiet" }, "No name")),
       isSilent(node) && html("span", { class: "badge warning" }, "silent"),
       facts && html("p", { class: "quiet", title: versions }, facts)),
     html("td", { class: "id mono" }, node.id),
@@ -36,7 +50,7 @@ function row(node) {
     html("td", { class: "kind" }, node.kind),
     html("td", { class: "heard" }, lastHeard(node)),
     html("td", { class: "action" }, html("button",
-      { type: "button", class: "plain", "data-id": node.id, "aria-label": `Traffic of ${node.name || node.id}` }, "Traffic")));
+      { type: "button", class: "plain", "data-id": node.id, "aria-label": `Traffic of ${label(node) || node.id}` }, "Traffic")));
 }
 
 function draw() {
@@ -55,12 +69,12 @@ function draw() {
 export function showNodes(list, now) {
   for (const node of list) {
     node.searchText = searchText(
-      [node.name, node.description, node.manufacturer, node.model, node.software_version, node.alias, place(node), node.link, node.kind, isSilent(node) && "silent"],
+      [label(node), node.description, node.manufacturer, node.model, node.software_version, node.alias, place(node), node.link, node.kind, isSilent(node) && "silent"],
       [node.id]);
   }
   // The list comes by ID, and nodes without a name keep that order at the end. Silent ones come first.
   nodes = list.sort((a, b) => isSilent(b) - isSilent(a) || !a.name - !b.name || collator.compare(a.name, b.name));
-  names = new Map(nodes.map((node) => [node.id, isSilent(node) ? `${node.name || node.id} (silent)` : node.name]));
+  names = new Map(nodes.map((node) => [node.id, isSilent(node) ? `${label(node) || node.id} (silent)` : label(node)]));
   fetchedAt = now;
   draw();
 }

@@ -3,7 +3,8 @@ const retry = 2000;
 // poll fetches JSON again and again while the tab is in view, from the address that path returns
 // at the time. show gets the reply, the gateway's time, which on a Pi without a clock can be far
 // from the browser's, and the reply's headers and duration. It returns the milliseconds until the
-// next request. The function that poll returns asks anew at once.
+// next request. The function that poll returns asks anew at once, and is needed after path has
+// returned nothing.
 export function poll(path, show, failed, timeout = 8000) {
   let timer;
   let current;
@@ -14,6 +15,10 @@ export function poll(path, show, failed, timeout = 8000) {
       return;
     }
     current?.abort();
+    if (!path()) {
+      current = undefined;
+      return;
+    }
     const request = (current = new AbortController());
     const deadline = setTimeout(() => request.abort(), timeout);
     const start = performance.now();
