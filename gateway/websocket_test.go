@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
@@ -70,7 +71,7 @@ func (c tool) send(kind websocket.MessageType, text string) {
 	must(c.t, c.Write(c.ctx, kind, []byte(text)))
 }
 
-var oneFrame = regexp.MustCompile(`^:X[0-9A-F]{8}N[0-9A-F]*;$`)
+var oneFrame = regexp.MustCompile(`^:(X[0-9A-F]{8}|S[0-9A-F]{3,4})N[0-9A-F]*;$`)
 
 // until also checks that each message is text, and one frame.
 func (c tool) until(part string) {
@@ -115,9 +116,54 @@ func TestAToolIsAPortOfItsSegmentHoweverItCutsItsMessages(t *testing.T) {
 		t.Errorf("got %+v", yard)
 	}
 	must(t, client.Close(websocket.StatusNormalClosure, ""))
-	beyond.until(":X10703...N02000000000A;")
+	await(t, "the tool's link to go", func() bool { return len(g.status().Segments[1].Links) == 1 })
 	if problems := g.status().Problems; len(problems) > 0 {
 		t.Errorf("got %+v", problems)
+	}
+}
+
+// untilEnvelope reads as a page of OpenMRN's js_hub does, which discards all but its JSON.
+func (c tool) untilEnvelope(part string) {
+	c.t.Helper()
+	for {
+		_, message, err := c.Read(c.ctx)
+		must(c.t, err)
+		var envelope map[string]string
+		if json.Unmarshal(message, &envelope) == nil && envelope["type"] == "gc_can_frame" && strings.Contains(envelope["data"], part) {
+			return
+		}
+	}
+}
+
+func TestAToolThatSendsJSONIsAnsweredInJSON(t *testing.T) {
+	g := start(t, withWebSocket())
+	beside, wrapping, plain := g.dial("yard"), g.dialTool("/lcc/hub/", listedPage), g.dialTool("/lcc/hub/", listedPage)
+	listening := g.dialTool("/lcc/hub/?json", listedPage)
+	wrapping.send(websocket.MessageText, `{"type":"gc_can_frame","data":"`+nodeA+`\n:X19490"}`)
+	wrapping.send(websocket.MessageText, ` {"data": "AAAN\u003b`+strings.Repeat(" ", 5000)+`", "type": "gc_can_frame"}`)
+	beside.until(":X19490AAAN;")
+	wrapping.untilEnvelope("N050101018C00;")
+	listening.untilEnvelope(":X19490AAAN;")
+	if malformed := g.status().Counters.Discards[status.DiscardMalformed]; malformed != 0 {
+		t.Errorf("%d frames were malformed", malformed)
+	}
+
+	// What only begins like an envelope is text like any other, and changes nothing.
+	plain.send(websocket.MessageText, "{ :X195B4BBBN01;")
+	plain.send(websocket.MessageText, "{"+strings.Repeat(" ", 200_000)+":X195B4BBBN02;")
+	beside.until(":X195B4BBBN01;")
+	beside.until(":X195B4BBBN02;")
+	beside.send(":X195B4CCCN03;")
+	plain.until(":X195B4CCCN03;")
+}
+
+func TestAStandardFrameReachesOtherClientsAsItWasWritten(t *testing.T) {
+	g := start(t, withWebSocket())
+	sender, beside, client := g.dial("yard"), g.dial("yard"), g.dialTool("/lcc/hub/", listedPage)
+	for _, frame := range []string{":SB020N9000010001;", ":S0020N0A;", ":S581N0D;"} {
+		sender.send(frame)
+		beside.until(frame)
+		client.until(frame)
 	}
 }
 

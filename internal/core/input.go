@@ -5,9 +5,9 @@ import (
 
 	"go.einride.tech/can"
 
-	"lcbgwd/canlink"
 	"lcbgwd/internal/core/loop"
 	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/gridconnect"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 	"lcbgwd/tcplink"
@@ -62,6 +62,14 @@ func (l *Link) FramesMissed() {
 	}
 }
 
+// Enquire asks the nodes behind a CAN or serial port to show that they are there: one of them, or all
+// if the ID is zero. It does nothing on a port that is down or blocked.
+func (l *Link) Enquire(id olcb.NodeID) {
+	if l.state.Open() {
+		l.segment.Ours.Enquire(id, l.state)
+	}
+}
+
 // Paused reports whether the edge must stop passing input until Resume.
 func (l *Link) Paused() bool { return l.state.Paused() }
 
@@ -78,14 +86,14 @@ func (l *Link) NewFeed() Feed {
 }
 
 func (l *Link) frameFeed() Feed {
-	var text canlink.GridConnectDecoder
+	var text gridconnect.Decoder
 	return func(data []byte) ([]byte, error) {
 		for len(data) > 0 && !l.Paused() {
 			frame, rest, err := text.Decode(data)
 			data = rest
 			if err == nil {
 				l.ReceiveFrame(frame)
-			} else if errors.Is(err, canlink.ErrMalformed) {
+			} else if errors.Is(err, gridconnect.ErrMalformed) {
 				l.Malformed()
 			}
 		}

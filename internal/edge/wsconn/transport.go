@@ -3,11 +3,13 @@ package wsconn
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/coder/websocket"
@@ -31,9 +33,14 @@ type webSocket struct {
 	// page is empty for a program that is no browser.
 	page origin.Origin
 
+	// wantsEnvelopes is set once the tool has sent an envelope, or has asked for them in its address.
+	wantsEnvelopes atomic.Bool
+
+	// message is the rest of the one that is being read.
 	message io.Reader
 	// unfinished is the start of a frame whose end has yet to be written.
 	unfinished []byte
+	envelope   []byte
 }
 
 // acceptWebSocket answers a request whose origin has been checked. It has replied after an error too.
@@ -48,7 +55,9 @@ func acceptWebSocket(w http.ResponseWriter, r *http.Request, page origin.Origin)
 	}
 	// No message is ever held whole.
 	conn.SetReadLimit(-1)
-	return &webSocket{conn: conn, socket: taker.socket, page: page}, nil
+	s := &webSocket{conn: conn, socket: taker.socket, page: page}
+	s.wantsEnvelopes.Store(r.URL.Query().Has("json"))
+	return s, nil
 }
 
 // String describes the client for its owner.
@@ -61,7 +70,8 @@ func (s *webSocket) String() string {
 
 func (s *webSocket) Read(buffer []byte) (count int, err error) {
 	for count == 0 && err == nil {
-		if s.message == nil {
+		begins := s.message == nil
+		if begins {
 			_, s.message, err = s.conn.Reader(context.Background())
 			if err != nil {
 				return 0, err
@@ -72,8 +82,21 @@ func (s *webSocket) Read(buffer []byte) (count int, err error) {
 		if err == io.EOF { //nolint:errorlint
 			s.message, err = nil, nil
 		}
+		if begins && err == nil && bytes.HasPrefix(bytes.TrimSpace(buffer[:count]), []byte("{")) {
+			count, err = 0, s.readEnvelope(buffer[:count])
+		}
 	}
 	return count, err
+}
+
+// readEnvelope replaces the message that has begun like an envelope with the text in it.
+func (s *webSocket) readEnvelope(start []byte) error {
+	text, wasEnvelope, err := openEnvelope(start, cmp.Or[io.Reader](s.message, http.NoBody))
+	s.message = text
+	if wasEnvelope {
+		s.wantsEnvelopes.Store(true)
+	}
+	return err
 }
 
 // TryWrite leaves all to WriteSome, since the library cannot write without waiting.
@@ -86,7 +109,12 @@ func (s *webSocket) WriteSome(data []byte) (written int, err error) {
 		if !ends {
 			return len(data), nil
 		}
-		err = s.conn.Write(context.Background(), websocket.MessageText, s.unfinished)
+		message := s.unfinished
+		if s.wantsEnvelopes.Load() {
+			s.envelope = appendEnvelope(s.envelope[:0], message)
+			message = s.envelope
+		}
+		err = s.conn.Write(context.Background(), websocket.MessageText, message)
 		if err != nil {
 			break
 		}
