@@ -34,3 +34,6 @@ func Users(string) []string { return nil }
 
 // IsConsole finds none on this system.
 func IsConsole(string) bool { return false }
+
+// Group knows none on this system.
+func Group(string) string { return "" }
