@@ -35,8 +35,10 @@ func TestASerialAdapterIsAPortThatSurvivesUnplugging(t *testing.T) {
 
 		must(t, os.Remove(device))
 		adapter.Close()
-		client.until(":X10703...N02000000000A;")
 		g.awaitProblem(status.ProblemPortDown, true)
+		if nodes := g.firstPort().Nodes; nodes != 0 {
+			t.Errorf("%d nodes are left on the port", nodes)
+		}
 	}
 }
 
@@ -68,7 +70,7 @@ func TestEachAdapterGetsItsLineAndItsTextAndNothingBetweenFrames(t *testing.T) {
 		"sprog-usb-lcc":  {unix.B460800 | unix.CRTSCTS, plain, plainEvent},
 		"sprog-pi-lcc":   {unix.B460800 | unix.CRTSCTS, plain, plainEvent},
 		"merg":           {unix.B115200, plain, ":XCACB4123N01020304050607AB;"},
-		"slcan":          {unix.B115200, `^(C|S4|O|F|T[0-9A-F]{9,25})\r$`, "T195B4123801020304050607AB\r"},
+		"slcan":          {unix.B115200, `^(C|V|S4|O|F|T[0-9A-F]{9,25})\r$`, "T195B4123801020304050607AB\r"},
 	} {
 		t.Run(string(name), func(t *testing.T) {
 			t.Parallel()
@@ -158,7 +160,7 @@ func TestSLCANOpensAtTheBitrateAndClosesAtTheEnd(t *testing.T) {
 		adapter := plugIn(t, answer)
 		settings := onAdapter(adapter.Device, "slcan")
 		g := start(t, settings)
-		if got := adapter.until("^T"); !slices.Equal(got[:len(got)-1], []string{"C\r", "S4\r", "O\r", "F\r"}) {
+		if got := adapter.until("^T"); !slices.Equal(got[:len(got)-1], []string{"C\r", "V\r", "S4\r", "O\r", "F\r"}) {
 			t.Errorf("%s got %q", name, got)
 		}
 		settings.Segments[0].Bitrate = 250_000
@@ -185,8 +187,6 @@ func TestAnSLCANAdaptersErrorsAreReported(t *testing.T) {
 	adapter := plugIn(t, lawicel("FA4\r"))
 	g := start(t, onAdapter(adapter.Device, "slcan"))
 	g.awaitWords(status.ProblemAloneOnBus, "cannot send")
-	adapter.say("\a")
-	g.awaitWords(status.ProblemAdapterErrors, "refused frames")
 	adapter.until("^O\r")
 	adapter.say("sb256256\r")
 	g.awaitProblem(status.ProblemBusOff, true)

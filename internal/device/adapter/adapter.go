@@ -31,7 +31,7 @@ var Models = []Model{
 	{Name: "lcc-buffer-usb", Form: GridConnect, Baud: 57600, hints: []string{"lccbuffer", "bufferlcc"}},
 	{Name: "sprog-usb-lcc", Form: GridConnect, Baud: 460800, FlowControl: true, hints: []string{"usblcc"}},
 	{Name: "sprog-pi-lcc", Form: GridConnect, Baud: 460800, FlowControl: true, hints: []string{"pilcc"}},
-	{Name: "slcan", Form: SLCAN, Baud: 115200, hints: []string{"slcan", "canable", "cantact", "lawicel", "usbtin"}},
+	{Name: "slcan", Form: SLCAN, Baud: 115200, hints: []string{"slcan", "canable", "cantact", "lawicel", "usbtin", "usb2canv1"}},
 	{Name: "merg", Form: MERG, Baud: 115200, hints: []string{"merg", "canusb4"}},
 	{Name: Default, Form: GridConnect, Baud: 57600},
 }

@@ -41,8 +41,13 @@ func (f Form) Append(text []byte, frame can.Frame) []byte {
 // Token is one thing that an adapter has said.
 type Token struct {
 	Kind TokenKind
-	// Frame is set for a Frame, and for a Report or Flags as a Linux error frame.
+	// Frame is set for a Frame, and for a Report as a Linux error frame.
 	Frame can.Frame
+	// Flags is set for the kind of that name.
+	Flags StatusFlags
+	// OneShot is set for the Version of a firmware that sends each frame only once, until it is given
+	// SLCANRetransmit.
+	OneShot bool
 }
 
 // TokenKind says what a token is.
@@ -59,8 +64,10 @@ const (
 	Refused
 	// Report is an error or a state that the adapter tells unasked.
 	Report
-	// Flags answers SLCANStatus. Its frame has no class if there is nothing new.
+	// Flags answers SLCANStatus.
 	Flags
+	// Version answers SLCANVersion. The answers of some firmware are Malformed instead.
+	Version
 )
 
 // Decoder reads tokens from text that may be split anywhere.

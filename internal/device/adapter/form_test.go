@@ -64,26 +64,27 @@ func TestEachFormWritesAndReadsItsText(t *testing.T) {
 
 func TestMERGSkipsWhatIsNoFrameOfItsOwn(t *testing.T) {
 	const good = ":X83880FFFN;"
-	expectTokens(t, MERG, "noise;\r\n:x839c0fffn; ", Token{Frame, empty})
+	expectTokens(t, MERG, "noise;\r\n:x839c0fffn; ", Token{Kind: Frame, Frame: empty})
 	for _, bad := range []string{
 		":;", ":X;", ":X83880FFF;", ":X8388", ":X3880FFFN;", ":S581N;", ":Y8380N;", ":X83880FFGN;", ":X83880FFFQ;", ":X83880FFFN1;",
 		":X83880FFFN0G;", ":X83880FFFN010203040506070809;", ":SB020N010203040506070809;", ":X83800FFFN;", ":X195B4123N;",
 	} {
-		expectTokens(t, MERG, bad+good, Token{Kind: Malformed}, Token{Frame, empty})
+		expectTokens(t, MERG, bad+good, Token{Kind: Malformed}, Token{Kind: Frame, Frame: empty})
 	}
 }
 
 func TestSLCANReadsRepliesAndSkipsWhatIsNoFrame(t *testing.T) {
 	const good = "T10700FFF0\r"
 	accepted, refused := Token{Kind: Accepted}, Token{Kind: Refused}
-	expectTokens(t, SLCAN, "\rz\rZ\r\aT1070\a0fff0\r\nT10700FFF0EA5F\r", accepted, accepted, accepted, refused, refused, Token{Frame, empty}, Token{Frame, empty})
-	expectTokens(t, SLCAN, "r1238\r", Token{Frame, can.Frame{ID: 0x123, IsRemote: true, Length: 8}})
+	expectTokens(t, SLCAN, "\rz\rZ\r\aT1070\a0fff0\r\nT10700FFF0EA5F\r", accepted, accepted, accepted, refused, refused, Token{Kind: Frame, Frame: empty}, Token{Kind: Frame, Frame: empty})
+	expectTokens(t, SLCAN, "V1013\rWeAct Studio V1.0.0.13_bb264e71\rFA4\r", Token{Kind: Version}, Token{Kind: Version, OneShot: true}, Token{Kind: Flags, Flags: 0xA4})
+	expectTokens(t, SLCAN, "r1238\r", Token{Kind: Frame, Frame: can.Frame{ID: 0x123, IsRemote: true, Length: 8}})
 	for _, bad := range []string{
 		"T", "T10700FFF", "T20000000" + "0", "t8000", "T10700FFF9010203040506070809", "T10700FFF2AA", "T10700FFF1AABB", "T10700FFF1AG",
-		"T10700FFF/", "T10700FFF0EA5G", "R10700FFF1AA", "V1013", "F1", "F100", "e2a", "e1x", "e0", "sp12800", "sx000000", "sp-01128",
+		"T10700FFF/", "T10700FFF0EA5G", "R10700FFF1AA", "F1", "F100", "e2a", "e1x", "e0", "sp12800", "sx000000", "sp-01128",
 		strings.Repeat("T", 100),
 	} {
-		expectTokens(t, SLCAN, bad+"\r"+good, Token{Kind: Malformed}, Token{Frame, empty})
+		expectTokens(t, SLCAN, bad+"\r"+good, Token{Kind: Malformed}, Token{Kind: Frame, Frame: empty})
 	}
 }
 
@@ -99,11 +100,29 @@ func TestSLCANReportsBecomeErrorFrames(t *testing.T) {
 		"sp000128": frame(0x04, 0, 0x20), "sp130000": frame(0x04, 0, 0x10), "sw000096": frame(0x04, 0, 0x08),
 		"sa057033": frame(0x04, 0, 0x40), "sb256256": frame(0x40),
 	} {
-		expectTokens(t, SLCAN, text+"\r", Token{Report, want})
+		expectTokens(t, SLCAN, text+"\r", Token{Kind: Report, Frame: want})
 	}
-	expectTokens(t, SLCAN, "F00\rF40\rFA4\rF80\rF24\rF00\rF0A\r",
-		Token{Kind: Flags}, Token{Kind: Flags}, Token{Flags, frame(0x04, 0, 0x20)}, Token{Flags, frame(0x80)},
-		Token{Flags, frame(0x04, 0, 0x40)}, Token{Kind: Flags}, Token{Flags, frame(0x04, 0, 0x03)})
+
+	type poll struct {
+		found, stayed StatusFlags
+		want          can.Frame
+	}
+	overrun, passive, active := frame(0x04, 0, 0x01), frame(0x04, 0, 0x20), frame(0x04, 0, 0x40)
+	for name, polls := range map[string][]poll{
+		"flags that reading clears": {
+			{}, {found: 0x40}, {0xA4, 0, passive}, {0x80, 0x80, frame(0x80)}, {0x24, 0, active}, {}, {0x0A, 0, frame(0x04, 0, 0x03)}, {0x08, 0, overrun},
+		},
+		"flags that stay":             {{}, {0x08, 0x08, overrun}, {found: 0x08, stayed: 0x08}, {0x2C, 0x2C, passive}, {found: 0x2C, stayed: 0x2C}, {0x08, 0x08, active}},
+		"flags that never change":     {{found: 0x12, stayed: 0x12}, {found: 0x12, stayed: 0x12}},
+		"a dead bus from the opening": {{0x24, 0x24, passive}},
+	} {
+		history := NewFlagHistory(polls[0].found)
+		for i, p := range polls {
+			if got := history.Report(p.found, p.stayed); got != p.want {
+				t.Errorf("%s, poll %d: got %v, want %v", name, i, got, p.want)
+			}
+		}
+	}
 }
 
 func TestSLCANHasNineBitrates(t *testing.T) {
@@ -133,7 +152,7 @@ func FuzzSLCAN(f *testing.F) {
 func checkDecoder(t *testing.T, form Form, text string, size uint8, end string) {
 	text += end + string(form.Append(nil, event))
 	whole := tokens(form, text, len(text))
-	if split := tokens(form, text, int(size)+1); !slices.Equal(whole, split) || whole[len(whole)-1] != (Token{Frame, event}) {
+	if split := tokens(form, text, int(size)+1); !slices.Equal(whole, split) || whole[len(whole)-1] != (Token{Kind: Frame, Frame: event}) {
 		t.Fatalf("whole %v, split %v", whole, split)
 	}
 	for _, token := range whole {

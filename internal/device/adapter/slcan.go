@@ -1,6 +1,7 @@
 package adapter
 
 import (
+	"bytes"
 	"slices"
 
 	"go.einride.tech/can"
@@ -9,12 +10,18 @@ import (
 // Command is a line for an slcan adapter, with its end.
 type Command string
 
-// The commands without an argument.
+// The commands, but for the bitrate's.
 const (
 	SLCANOpen  Command = "O\r"
 	SLCANClose Command = "C\r"
 	// SLCANStatus asks for the error flags, which a Lawicel tells in no other way.
 	SLCANStatus Command = "F\r"
+	// SLCANVersion asks the firmware what it is.
+	SLCANVersion Command = "V\r"
+	// SLCANRetransmit is for a firmware whose Version is OneShot. To others, A means something else.
+	SLCANRetransmit Command = "A1\r"
+	// SLCANClearOverrun is USBtin's, whose flag for an overrun stays set when it is read.
+	SLCANClearOverrun Command = "f2\r"
 	// SLCANEnd ends a line that was cut short.
 	SLCANEnd Command = "\r"
 )
@@ -39,16 +46,19 @@ func appendSLCAN(text []byte, frame can.Frame) []byte {
 	return append(appendData(append(appendHex(append(text, letters[0]), frame.ID, digits), length), frame), '\r')
 }
 
-// An adapter may have been told to put a time after each frame, and remembers that.
-const slcanTimeDigits = 4
+const (
+	// An adapter may have been told to put a time after each frame, and remembers that.
+	slcanTimeDigits = 4
+	// weActVersion begins the version of a WeAct USB2CANFD, which is longer than any frame.
+	weActVersion = "WeAct"
+	longestLine  = len("WeAct Studio V255.255.255.255_12345678")
+)
 
 type slcanDecoder struct {
-	line   [len("T1234567880102030405060708") + slcanTimeDigits]byte
+	line   [longestLine]byte
 	length int
 	// overlong is set while the rest of a line that does not fit is skipped.
 	overlong bool
-	// troubled is whether the last flags had an error of the bus.
-	troubled bool
 }
 
 func (d *slcanDecoder) Decode(text []byte) (Token, []byte) {
@@ -62,7 +72,7 @@ func (d *slcanDecoder) Decode(text []byte) (Token, []byte) {
 			line, skipped := d.line[:d.length], d.overlong
 			d.length, d.overlong = 0, false
 			if !skipped {
-				return d.parse(line), text[i+1:]
+				return parseSLCAN(line), text[i+1:]
 			}
 		case d.overlong:
 		case d.length == len(d.line):
@@ -76,9 +86,12 @@ func (d *slcanDecoder) Decode(text []byte) (Token, []byte) {
 	return Token{}, nil
 }
 
-func (d *slcanDecoder) parse(line []byte) Token {
+func parseSLCAN(line []byte) Token {
 	if text := string(line); text == "" || text == "z" || text == "Z" {
 		return Token{Kind: Accepted}
+	}
+	if bytes.HasPrefix(line, []byte(weActVersion)) {
+		return Token{Kind: Version, OneShot: true}
 	}
 	token, valid := Token{Kind: Report}, false
 	switch line[0] {
@@ -90,8 +103,10 @@ func (d *slcanDecoder) parse(line []byte) Token {
 	case 's':
 		token.Frame, valid = parseSLCANState(line[1:])
 	case 'F':
-		token.Kind = Flags
-		token.Frame, valid = d.parseFlags(line[1:])
+		flags, isHex := parseHex(line[1:])
+		token, valid = Token{Kind: Flags, Flags: StatusFlags(flags)}, isHex && len(line) == len("F00")
+	case 'V':
+		token.Kind, valid = Version, true
 	}
 	if !valid {
 		return Token{Kind: Malformed}

@@ -93,38 +93,3 @@ func parseSLCANState(text []byte) (report can.Frame, valid bool) {
 	}
 	return controllerFrame(tx), true
 }
-
-// Lawicel's flags say what has happened since they were last read.
-const (
-	flagReceiveFull  = 1 << 0
-	flagTransmitFull = 1 << 1
-	flagOverrun      = 1 << 3
-	flagPassive      = 1 << 5
-	flagBusError     = 1 << 7
-)
-
-func (d *slcanDecoder) parseFlags(digits []byte) (report can.Frame, valid bool) {
-	flags, valid := parseHex(digits)
-	if !valid || len(digits) != 2 {
-		return report, false
-	}
-	if flags&(flagReceiveFull|flagOverrun) != 0 {
-		merge(&report, slcanErrors['o'])
-	}
-	if flags&flagTransmitFull != 0 {
-		merge(&report, RefusalReport)
-	}
-	// The passive flag marks leaving that state as well as entering it. A frame that nothing
-	// acknowledges is sent again and again, so errors go on for as long as the trouble does.
-	troubled := flags&flagBusError != 0
-	switch {
-	case troubled && flags&flagPassive != 0:
-		merge(&report, controllerFrame(socketcan.ControllerErrorTxPassive))
-	case troubled:
-		merge(&report, errorFrame(socketcan.ErrorClassBusError, can.Data{}))
-	case d.troubled:
-		merge(&report, controllerFrame(socketcan.ControllerErrorActive))
-	}
-	d.troubled = troubled
-	return report, true
-}

@@ -47,6 +47,13 @@ func (b *Bus) Up(outlet engine.Outlet) {
 	b.Engine.Do(func() { b.Link.Up(edge{b.Engine, outlet}) })
 }
 
+// JoinAgain starts over on a bus that is up and has missed the gateway's joining. It needs the lock held.
+func (b *Bus) JoinAgain(outlet engine.Outlet) {
+	b.Log.Info("a node has answered, so the gateway joins the bus again", "link", b.Link.String())
+	b.Link.Down("joining again")
+	b.Link.Up(edge{b.Engine, outlet})
+}
+
 // edge implements core.Edge. The core never pauses a bus, and never hangs up on one.
 type edge struct {
 	engine *engine.Engine

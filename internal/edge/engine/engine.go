@@ -58,10 +58,16 @@ type Write interface {
 type Scratch []Write
 
 // New starts to run a core's timers.
-func New(router *core.Router) *Engine {
+func New(router *core.Router) *Engine { return start(router, newAlarm()) }
+
+// NewWithGoTimers is New for tests under the fake clock of testing/synctest, which the kernel's
+// timers do not follow.
+func NewWithGoTimers(router *core.Router) *Engine { return start(router, newRuntimeAlarm()) }
+
+func start(router *core.Router, alarm alarm) *Engine {
 	e := &Engine{
 		router: router, segments: map[string]*core.Segment{},
-		alarm: newAlarm(), pulses: make(chan chan struct{}), closed: make(chan struct{}),
+		alarm: alarm, pulses: make(chan chan struct{}), closed: make(chan struct{}),
 	}
 	e.Go(e.keepTime)
 	return e

@@ -3,6 +3,7 @@ package serialport
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"lcbgwd/internal/device/adapter"
@@ -18,25 +19,30 @@ type serialAdapter struct {
 	*busport.Bus
 	settings Settings
 	model    adapter.Model
+	openLine func() (line, error)
 
 	// The lock guards the rest.
 	reader *adapter.Reader
+	// current is nil while the line is closed.
+	current   *session
+	incidents status.Incidents
 	// mismatchSince is when the text stopped making sense, and mismatchLogged the advice last logged.
 	mismatchSince  time.Time
 	mismatchLogged string
 }
 
-func newSerialAdapter(p *port.Port, settings Settings) *serialAdapter {
-	a := &serialAdapter{Bus: busport.New(p, ""), settings: settings}
+func newSerialAdapter(p *port.Port, settings Settings, openLine func() (line, error)) *serialAdapter {
+	a := &serialAdapter{Bus: busport.New(p, ""), settings: settings, openLine: openLine}
 	a.model, _ = adapter.Find(settings.Adapter)
 	a.reader = adapter.NewReader(a.model, settings.Baud)
 	a.Link.Describe(a.describe)
 	return a
 }
 
-func (a *serialAdapter) opened() {
+func (a *serialAdapter) opened(s *session) {
 	driver := bushealth.Driver{Echo: bushealth.EchoHandedOver, Adapter: true, LineCheck: a.lineCheck()}
 	a.Engine.Do(func() {
+		a.current = s
 		a.SetPace(a.settings.Bitrate, driver)
 		a.Health.Opened(bushealth.Reading{Driver: driver, Bitrate: a.settings.Bitrate, State: status.ControllerUnknown}, a.Engine.Now())
 	})
@@ -44,6 +50,7 @@ func (a *serialAdapter) opened() {
 
 func (a *serialAdapter) closed() {
 	a.Engine.Do(func() {
+		a.current = nil
 		a.Health.Closed()
 		a.reader, a.mismatchSince = adapter.NewReader(a.model, a.settings.Baud), time.Time{}
 	})
@@ -73,6 +80,7 @@ func (a *serialAdapter) review() {
 	}
 }
 
+// mismatch returns the problem of an adapter whose text does not fit its settings.
 func (a *serialAdapter) mismatch() (problem status.Problem, found bool) {
 	summary, advice := a.reader.Mismatch()
 	if summary == "" {
@@ -80,10 +88,14 @@ func (a *serialAdapter) mismatch() (problem status.Problem, found bool) {
 		return problem, false
 	}
 	a.mismatchSince = cmp.Or(a.mismatchSince, a.Engine.Now())
+	return a.problem(status.ProblemWrongAdapter, status.SeverityError, a.mismatchSince, summary, advice), true
+}
+
+// problem makes a problem whose summary is the port's name and then what is wrong with it.
+func (a *serialAdapter) problem(kind status.ProblemKind, severity status.Severity, since time.Time, what, advice string) status.Problem {
 	return status.Problem{
-		Kind: status.ProblemWrongAdapter, Severity: status.SeverityError, Since: a.mismatchSince,
-		Summary: status.Printable(fmt.Sprintf("The %v %s.", a.Link, summary)), Advice: advice,
-	}, true
+		Kind: kind, Severity: severity, Since: since, Summary: status.Printable(fmt.Sprintf("The %v %s.", a.Link, what)), Advice: advice,
+	}
 }
 
 func (a *serialAdapter) describe(bus *status.Bus) []status.Problem {
@@ -96,5 +108,12 @@ func (a *serialAdapter) describe(bus *status.Bus) []status.Problem {
 	if problem, found := a.mismatch(); found {
 		return []status.Problem{problem}
 	}
-	return problems
+	if s := a.current; s != nil {
+		// An adapter's own report of a dead bus says more than the nodes' silence does.
+		if !slices.ContainsFunc(problems, func(p status.Problem) bool { return p.Kind == status.ProblemAloneOnBus }) {
+			problems = append(problems, s.contactProblems()...)
+		}
+		problems = append(problems, s.channelProblems()...)
+	}
+	return append(problems, a.incidents.Shown(a.Engine.Now())...)
 }

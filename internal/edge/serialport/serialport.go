@@ -1,5 +1,5 @@
 // Package serialport makes a serial or USB adapter a port of a segment. It moves frames in the
-// adapter's form of text, and gives an slcan adapter the commands that put it on the bus.
+// adapter's form of text, puts an slcan adapter on the bus, and sees that it stays there.
 package serialport
 
 import (
@@ -36,16 +36,20 @@ func (s Settings) withDefaults() Settings {
 // Wanted returns the port for a device on a segment. The adapter must be one that adapter.Find knows.
 func Wanted(segment, device string, settings Settings) port.Wanted {
 	settings = settings.withDefaults()
+	return wanted(segment, device, settings, func() (line, error) { return serial.Open(device, settings.Baud, settings.FlowControl) })
+}
+
+func wanted(segment, device string, settings Settings, openLine func() (line, error)) port.Wanted {
 	return port.Wanted{
 		Spec: port.Spec{Kind: status.LinkSerial, Name: device, Segment: segment, Setup: fmt.Sprint(settings)},
 		NewSession: func(p *port.Port) port.Session {
-			a := newSerialAdapter(p, settings)
-			return a.Explained(a.session, downAdvice)
+			a := newSerialAdapter(p, settings, openLine)
+			return a.Explained(a.runSession, a.downAdvice)
 		},
 	}
 }
 
-func downAdvice(err error) string {
+func (a *serialAdapter) downAdvice(err error) string {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return "Check that the adapter is plugged in and that the device name is right. " + busport.AbsentAdvice
@@ -53,9 +57,18 @@ func downAdvice(err error) string {
 		return "Only one program can have an adapter, and sudo lcbgwd ports shows which has it. If that is JMRI, " +
 			"connect JMRI to the gateway's GridConnect port instead. The gateway opens the adapter once it is free."
 	case errors.Is(err, fs.ErrPermission):
-		return "The gateway's user must be in the group that ls -lL shows for the device, usually dialout."
+		return permissionAdvice(serial.Group(a.Name))
 	case errors.Is(err, errChannelRefused):
 		return "Check that it is an slcan adapter and can run at this bitrate, or unplug it and plug it in again."
 	}
 	return ""
+}
+
+// permissionAdvice takes the group whose members may use the device, which is empty if there is none.
+func permissionAdvice(group string) string {
+	if group == "" || group == "root" {
+		return `No group of users may open the device. Give it to one with a udev rule that sets GROUP="dialout", MODE="0660".`
+	}
+	return fmt.Sprintf("The device belongs to the group %[1]s, and the gateway's user must be in it. For the service, run "+
+		"sudo systemctl edit lcbgwd, add SupplementaryGroups=%[1]s under [Service], and restart it.", group)
 }

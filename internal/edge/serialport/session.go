@@ -1,12 +1,10 @@
 package serialport
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"os"
 	"sync"
-	"time"
 
 	"go.einride.tech/can"
 
@@ -16,31 +14,39 @@ import (
 	"lcbgwd/internal/limits"
 )
 
-const (
-	// Only polling tells when a line has sent what it was given, without blocking for good.
-	unsentPoll   = time.Millisecond
-	serialBuffer = 4 << 10
-)
+const serialBuffer = 4 << 10
 
 var errUnplugged = errors.New("the adapter was unplugged")
 
-// serialPort is the edge of a serial adapter, for as long as it stays plugged in.
-type serialPort struct {
+// session is one opening of an adapter's line, for as long as it stays plugged in.
+type session struct {
 	*serialAdapter
-	line   *serial.Line
+	line   line
+	writer writer
 	frames chan can.Frame
 	send   func(can.Frame) bool
-	// writing is held for a batch of frames or a sequence of commands.
-	writing sync.Mutex
-	channel slcanChannel
+
+	contact contact
+	// channel and flags are for slcan only.
+	channel channel
+	flags   flagPoll
 }
 
-func (a *serialAdapter) session(ctx context.Context) error {
-	line, err := serial.Open(a.Name, a.settings.Baud, a.settings.FlowControl)
+// runSession implements port.Session.
+func (a *serialAdapter) runSession(ctx context.Context) error {
+	line, err := a.openLine()
 	if err != nil {
 		return err
 	}
-	s := &serialPort{serialAdapter: a, line: line, frames: make(chan can.Frame, limits.BusWindow)}
+	s := &session{
+		serialAdapter: a, line: line, frames: make(chan can.Frame, limits.BusWindow),
+		writer:  writer{line: line, taken: make(chan struct{}, 1)},
+		contact: contact{heard: make(chan struct{}, 1), asked: make(chan struct{}, 1)},
+		flags:   flagPoll{answers: make(chan adapter.StatusFlags, 1)},
+	}
+	if a.model.Form == adapter.SLCAN {
+		s.writer.lineEnd = string(adapter.SLCANEnd)
+	}
 	s.send = func(frame can.Frame) bool {
 		select {
 		case s.frames <- frame:
@@ -49,7 +55,7 @@ func (a *serialAdapter) session(ctx context.Context) error {
 			return false
 		}
 	}
-	a.opened()
+	a.opened(s)
 	defer a.closed()
 
 	ctx, end := context.WithCancelCause(ctx)
@@ -70,7 +76,7 @@ func (a *serialAdapter) session(ctx context.Context) error {
 }
 
 // serve returns once the context has ended and nothing writes any more.
-func (s *serialPort) serve(ctx context.Context, end context.CancelCauseFunc) {
+func (s *session) serve(ctx context.Context, end context.CancelCauseFunc) {
 	s.Up(s)
 	var tasks sync.WaitGroup
 	tasks.Go(func() {
@@ -78,10 +84,15 @@ func (s *serialPort) serve(ctx context.Context, end context.CancelCauseFunc) {
 		end(errUnplugged)
 	})
 	tasks.Go(func() { end(s.Watch(ctx, func() error { return s.check(ctx) })) })
+	tasks.Go(func() {
+		if err := s.keepContact(ctx); err != nil {
+			end(err)
+		}
+	})
 	tasks.Wait()
 }
 
-func (s *serialPort) check(ctx context.Context) error {
+func (s *session) check(ctx context.Context) error {
 	if err := s.line.CheckSettings(); errors.Is(err, serial.ErrDisturbed) {
 		return err
 	}
@@ -89,7 +100,7 @@ func (s *serialPort) check(ctx context.Context) error {
 	return s.checkChannel(ctx)
 }
 
-func (s *serialPort) receive() {
+func (s *session) receive() {
 	buffer := make([]byte, serialBuffer)
 	var scratch engine.Scratch
 	for {
@@ -107,20 +118,20 @@ func (s *serialPort) receive() {
 	}
 }
 
-func (s *serialPort) take(token adapter.Token) {
+func (s *session) take(token adapter.Token) {
 	switch token.Kind {
 	case adapter.Incomplete:
 	case adapter.Frame:
 		s.Health.Received()
+		s.noteHeard(&token.Frame)
 		s.Link.ReceiveFrame(token.Frame)
-	case adapter.Malformed:
-		s.Link.Malformed()
 	default:
 		s.takeReply(token)
 	}
 }
 
-func (s *serialPort) transmit(ctx context.Context) {
+// transmit writes the frames that the core hands over, and confirms them once the adapter has them.
+func (s *session) transmit(ctx context.Context) {
 	var batch []can.Frame
 	var text []byte
 	var scratch engine.Scratch
@@ -138,9 +149,11 @@ func (s *serialPort) transmit(ctx context.Context) {
 		for _, frame := range batch {
 			text = s.model.Form.Append(text, frame)
 		}
-		s.writing.Lock()
-		err := s.writeOut(ctx, text, limits.BusStale)
-		s.writing.Unlock()
+		if s.writer.take(ctx) != nil {
+			return
+		}
+		err := s.writer.write(ctx, text, limits.BusStale)
+		s.writer.release()
 		switch {
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			// All of it is stale by now.
@@ -151,7 +164,8 @@ func (s *serialPort) transmit(ctx context.Context) {
 			return
 		default:
 			s.Engine.Enter()
-			for _, frame := range batch {
+			for i, frame := range batch {
+				s.noteSent(&batch[i])
 				s.Link.Confirm(frame)
 			}
 			scratch = s.Engine.Leave(scratch)
@@ -159,33 +173,8 @@ func (s *serialPort) transmit(ctx context.Context) {
 	}
 }
 
-// writeOut returns once the kernel has passed the text on. If that takes too long or the context
-// ends, it discards the rest, for which closing the line would wait.
-func (s *serialPort) writeOut(ctx context.Context, text []byte, patience time.Duration) error {
-	deadline := time.Now().Add(patience)
-	if err := s.line.SetWriteDeadline(deadline); err != nil {
-		return err
-	}
-	stop := context.AfterFunc(ctx, func() { _ = s.line.SetWriteDeadline(time.Now()) })
-	defer stop()
-	_, err := s.line.Write(s.channel.mend(text))
-	for pause := unsentPoll; err == nil; pause += pause / 8 {
-		if unsent, err := s.line.Unsent(); err != nil || unsent == 0 {
-			return err
-		}
-		time.Sleep(pause)
-		if ctx.Err() != nil || time.Now().After(deadline) {
-			err = os.ErrDeadlineExceeded
-		}
-	}
-	// A failure to discard shows at the next write.
-	_ = s.line.DiscardUnsent()
-	s.channel.cutShort = s.model.Form == adapter.SLCAN
-	return cmp.Or(ctx.Err(), err)
-}
-
 // Collect implements engine.Outlet. It passes frames to the goroutine that writes.
-func (s *serialPort) Collect() engine.Write {
+func (s *session) Collect() engine.Write {
 	s.Link.Transmit(s.send)
 	return nil
 }

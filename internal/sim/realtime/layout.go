@@ -4,6 +4,7 @@ package realtime
 import (
 	"io"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -32,6 +33,7 @@ type Layout struct {
 
 type wiredGroup struct {
 	*simnode.Group
+	nodes  []*simnode.Node
 	port   io.Writer
 	unsent []can.Frame
 }
@@ -47,7 +49,7 @@ func New() *Layout {
 func (l *Layout) AddGroup(port io.ReadWriteCloser, nodes ...*simnode.Node) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	g := &wiredGroup{port: port}
+	g := &wiredGroup{nodes: nodes, port: port}
 	g.Group = simnode.NewGroup(rand.Uint64(), func(frame can.Frame) { g.unsent = append(g.unsent, frame) })
 	l.groups = append(l.groups, g)
 	for _, n := range nodes {
@@ -85,6 +87,17 @@ func (l *Layout) AddTCP(port io.ReadWriteCloser, n *simnode.Node) {
 
 // Send sends a message from one of the nodes.
 func (l *Layout) Send(from *simnode.Node, m olcb.Message) { l.do(func() { l.senders[from](m) }) }
+
+// CutPower silences a node of a group, without a word to the others.
+func (l *Layout) CutPower(n *simnode.Node) {
+	l.do(func() {
+		for _, g := range l.groups {
+			if slices.Contains(g.nodes, n) {
+				g.CutPower(n)
+			}
+		}
+	})
+}
 
 func (l *Layout) read(port io.ReadCloser, take func([]byte) (rest []byte)) {
 	l.ports = append(l.ports, port)
