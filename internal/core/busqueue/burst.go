@@ -31,7 +31,9 @@ const (
 type burst struct {
 	started, lastSettled time.Time
 	bits                 int
-	gapEnd               *clock.Timer
+	// cutShort is set once a frame has had to wait for the next burst.
+	cutShort bool
+	gapEnd   *clock.Timer
 }
 
 // burstEnd is when the last frame has left the bus. A confirmation that comes sooner than the
@@ -41,23 +43,39 @@ func (b *Bus) burstEnd() time.Time {
 	return clock.Later(confirmed, clock.Earlier(earliest, confirmed.Add(b.duration(longestFrameBits))))
 }
 
+// shared reports whether another node has been heard since the burst began.
+func (b *Bus) shared() bool { return b.lastHeard.After(b.burst.started) }
+
+// gapEnds returns when the next burst may begin. Only a gateway that has more to send than fits in
+// a burst waits for the others' silence. One that takes turns with a board has left them the bus.
+func (b *Bus) gapEnds() time.Time {
+	settled := b.burst.lastSettled
+	switch {
+	case b.shared() && b.burst.cutShort:
+		silence := clock.Later(settled, b.lastHeard).Add(b.duration(longestFrameBits))
+		return clock.Earlier(silence, settled.Add(longestSharedGap))
+	case b.facts.ConfirmsOnBus:
+		return b.burstEnd().Add(b.duration(gapBits))
+	default:
+		return settled.Add(b.duration(estimatedGapBits))
+	}
+}
+
 // awaitTurn reports whether another frame may go to the edge now. If not, Wake follows when one may.
 func (b *Bus) awaitTurn(class order.Class) bool {
 	now, burst := b.clock.Now(), &b.burst
 	// While others keep an adapter's frames waiting, they need no gap. The estimate may also be too
 	// careful, so the adapter gets what it can safely hold, and has room for a stop beyond that.
 	if !b.facts.ConfirmsOnBus && b.handedOver > 0 && now.Sub(b.inFlight[0].taken) > adapterDelay {
-		return len(b.inFlight) < limits.AdapterWindow-roomForStops || (class.IsStop() && len(b.inFlight) < limits.AdapterWindow)
+		held := len(b.inFlight)
+		return held+b.estimate.presumed < limits.AdapterWindow-roomForStops || (class.IsStop() && held < limits.AdapterWindow)
 	}
-	limit, gapEnds := limits.BusBurst, burst.lastSettled.Add(b.duration(estimatedGapBits))
-	if b.lastHeard.After(burst.started) {
-		silence := clock.Later(burst.lastSettled, b.lastHeard).Add(b.duration(longestFrameBits))
-		limit, gapEnds = sharedBurst, clock.Earlier(silence, burst.lastSettled.Add(longestSharedGap))
-	} else if b.facts.ConfirmsOnBus {
-		gapEnds = b.burstEnd().Add(b.duration(gapBits))
+	limit, gapEnds := limits.BusBurst, b.gapEnds()
+	if b.shared() {
+		limit = sharedBurst
 	}
 	if len(b.inFlight) == 0 && !now.Before(gapEnds) {
-		burst.started, burst.bits = now, 0
+		burst.started, burst.bits, burst.cutShort = now, 0, false
 		return true
 	}
 	bits := longestFrameBits
@@ -67,8 +85,9 @@ func (b *Bus) awaitTurn(class order.Class) bool {
 	if now.Sub(burst.started)+b.duration(bits) <= limit {
 		return len(b.inFlight) < b.window()
 	}
+	burst.cutShort = true
 	if len(b.inFlight) == 0 {
-		burst.gapEnd.Start(gapEnds.Sub(now))
+		burst.gapEnd.Start(b.gapEnds().Sub(now))
 	}
 	return false
 }

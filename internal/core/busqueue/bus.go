@@ -209,9 +209,7 @@ func (b *Bus) confirmNext() {
 		b.settle(0, false)
 		return
 	}
-	b.addFreeTime()
-	b.handedOver++
-	b.followEstimate()
+	b.estimateHandOver()
 }
 
 // ConfirmationsLost says that those of the frames in flight may never come.

@@ -6,6 +6,7 @@ import (
 	"go.einride.tech/can"
 
 	"lcbgwd/internal/core/clock"
+	"lcbgwd/internal/limits"
 )
 
 const (
@@ -24,16 +25,38 @@ type estimate struct {
 	// frames have taken more than has passed.
 	free    time.Duration
 	counted time.Time
-	due     *clock.Timer
+	// presumed counts the frames that were taken as sent only because time had passed. Others'
+	// frames that are reported late may have had that time, so the adapter may still hold them.
+	presumed int
+	due      *clock.Timer
 }
 
+// addFreeTime counts the time since its last call. While the adapter has frames that is never more
+// than adapterDelay, unless the daemon has not been running. Then it has not heard the bus either.
 func (b *Bus) addFreeTime() {
 	e := &b.estimate
-	e.free += min(b.clock.Since(e.counted), time.Hour)
+	passed := min(b.clock.Since(e.counted), time.Hour)
 	e.counted = b.clock.Now()
-	if b.handedOver == 0 {
-		e.free = min(e.free, 0)
+	if b.handedOver > 0 {
+		e.free += min(passed, adapterDelay)
+		return
 	}
+	// A frame is heard after its time on the bus, so idle time is kept to pay for it.
+	e.free = min(e.free+passed, adapterDelay)
+	if e.free == adapterDelay {
+		e.presumed = 0
+	}
+}
+
+// estimateHandOver takes the next frame in flight, which the adapter now has. It cannot use the
+// time that the bus was idle before.
+func (b *Bus) estimateHandOver() {
+	b.addFreeTime()
+	if b.handedOver == 0 {
+		b.estimate.free = min(b.estimate.free, 0)
+	}
+	b.handedOver++
+	b.followEstimate()
 }
 
 // estimateAfter takes a frame that was heard.
@@ -47,6 +70,7 @@ func (b *Bus) estimateAfter(heard *can.Frame, bits int) {
 		heard.IsExtended && heard.ID>>belowPriority > b.inFlight[0].Frame.ID>>belowPriority {
 		b.handedOver--
 		b.settle(0, false)
+		b.estimate.presumed = 0
 	}
 	b.followEstimate()
 }
@@ -58,10 +82,11 @@ func (b *Bus) followEstimate() {
 	for b.handedOver > 0 {
 		needed := b.duration(b.inFlight[0].bits)
 		if e.free < needed {
-			e.due.Start(needed - e.free)
+			e.due.Start(min(needed-e.free, adapterDelay/2))
 			break
 		}
 		e.free -= needed
+		e.presumed = min(e.presumed+1, limits.AdapterWindow)
 		b.handedOver--
 		b.settle(0, false)
 		// A timer that ran late has been a part of the gap already.
