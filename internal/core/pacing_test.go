@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/sim"
 	"lcbgwd/olcb"
@@ -92,4 +93,39 @@ func playPauses(t *testing.T, y *yard, batch, longestPause time.Duration) {
 	if events := y.events(); adapter.MostHeld > most || len(events) != flood || !slices.IsSorted(events) {
 		t.Errorf("the adapter held %d frames, and %d events arrived", adapter.MostHeld, len(events))
 	}
+}
+
+// On a plain hub the events between the two commands give the lead train time to forward the speed.
+func TestAStopThatPassesEventsArrivesAfterTheSpeedThatAConsistForwards(t *testing.T) {
+	forEachJoining(t, func(t *testing.T, y *yard) {
+		tool, lead, rear := ways["GridConnect"](y), y.on(y.bus.AddBoards()), y.on(y.bus.AddBoards())
+		command := func(from, to sender, data ...byte) {
+			from.send(olcb.Message{MTI: trainproto.Command, Source: from.ID, Destination: to.ID, Data: data})
+		}
+		var obeyed []byte
+		lead.Heard = func(m olcb.Message) {
+			if m.MTI == trainproto.Command {
+				y.After(3*time.Millisecond, func() { command(lead, rear, trainproto.Forwarded|trainproto.SetSpeed, 0x4F, 0x80) })
+			}
+		}
+		rear.Heard = func(m olcb.Message) {
+			if m.MTI == trainproto.Command {
+				obeyed = append(obeyed, m.Data[0]&^trainproto.Forwarded)
+			}
+		}
+		reports := func() {
+			for i := range olcb.EventID(12) {
+				tool.send(tool.Report(i))
+			}
+		}
+		y.Run(5 * time.Second)
+		reports()
+		command(tool, lead, trainproto.SetSpeed, 0x4F, 0x80)
+		reports()
+		command(tool, rear, trainproto.EmergencyStop)
+		y.Run(100 * time.Millisecond)
+		if want := []byte{trainproto.SetSpeed, trainproto.EmergencyStop}; !slices.Equal(obeyed, want) {
+			t.Errorf("the rear train got the instructions %v, want %v", obeyed, want)
+		}
+	})
 }

@@ -61,6 +61,7 @@ type Bus struct {
 	shedding
 	burst    burst
 	estimate estimate
+	speeds   recentSpeeds
 	fullness fullness
 	load     loadMeter
 	wait     status.Histogram
@@ -148,7 +149,7 @@ func (b *Bus) Transmit(send func(can.Frame) bool) {
 			b.discardRest(b.queue.Pop(next))
 			continue
 		}
-		mayGo := b.awaitTurn(next.class)
+		mayGo := !b.awaitsForwarding(next) && b.awaitTurn(next.class)
 		if !mayGo {
 			break
 		}
@@ -231,6 +232,7 @@ func (b *Bus) settle(index int, lost bool) {
 	settled := b.inFlight[index]
 	b.inFlight = slices.Delete(b.inFlight, index, index+1)
 	b.burst.lastSettled = b.clock.Now()
+	b.noteSpeed(&settled.Item)
 	if settled.Header.Kind == frames.CheckID && IsHousekeeping(&settled.Item) {
 		b.port.CheckDeparted(settled.Frame, lost)
 	}
