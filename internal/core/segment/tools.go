@@ -82,10 +82,16 @@ func (s *Segment) refill(l *link.Link, asker link.Place) {
 	}
 }
 
-// PortJoined asks who is behind a bus or an uplink.
+// PortJoined asks who is behind a bus or an uplink. An empty enquiry is the cheaper question, but it
+// empties tools' tables for a round trip, and that of an uplink may be long.
 func (b *between) PortJoined(p *wire.Port) {
 	b.segment.upper.Joined(p.Link)
-	b.Enquire(0, p.Link)
+	if p.Bus != nil {
+		b.Enquire(0, p.Link)
+		return
+	}
+	b.Send(&link.Envelope{Message: b.segment.self.Verify(0), Only: p.Link})
+	b.segment.refill(p.Link, link.Place{})
 }
 
 // EnquirySent takes an empty enquiry that has emptied the tables behind a port. Definitions that were
