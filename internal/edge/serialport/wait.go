@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// readingTime is a last wait before a time-out counts. If the whole process was held up, the answer
-// may have arrived and not have been read yet.
-const readingTime = 50 * time.Millisecond
+// afterPause is a last wait before a time-out counts. If the whole process was held up, the time has
+// passed without the adapter's having had a chance, or without its answer's having been read.
+const afterPause = 50 * time.Millisecond
 
 // sleep reports false if the context ended first.
 func sleep(ctx context.Context, duration time.Duration) bool {
@@ -21,7 +21,7 @@ func sleep(ctx context.Context, duration time.Duration) bool {
 
 // await returns a channel's next value, unless that takes too long or the context ends.
 func await[T any](ctx context.Context, values <-chan T, patience time.Duration) (value T, came bool) {
-	for _, wait := range []time.Duration{patience, readingTime} {
+	for _, wait := range []time.Duration{patience, afterPause} {
 		select {
 		case value = <-values:
 			return value, true

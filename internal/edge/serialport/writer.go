@@ -3,6 +3,7 @@ package serialport
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"os"
 	"time"
@@ -45,27 +46,39 @@ func (w *writer) release() { <-w.taken }
 // write returns once the kernel has passed the text on. If that takes too long or the context ends,
 // it discards the rest, for which closing the line would wait.
 func (w *writer) write(ctx context.Context, text []byte, patience time.Duration) error {
-	deadline := time.Now().Add(patience)
-	if err := w.line.SetWriteDeadline(deadline); err != nil {
-		return err
-	}
-	stop := context.AfterFunc(ctx, func() { _ = w.line.SetWriteDeadline(time.Now()) })
-	defer stop()
 	if w.cutShort {
 		text, w.cutShort = append([]byte(w.lineEnd), text...), false
 	}
-	_, err := w.line.Write(text)
+	rest, err := w.try(ctx, text, patience)
+	if errors.Is(err, os.ErrDeadlineExceeded) && ctx.Err() == nil {
+		_, err = w.try(ctx, rest, afterPause)
+	}
+	if err != nil {
+		// A failure to discard shows at the next write.
+		_ = w.line.DiscardUnsent()
+		w.cutShort = true
+		return cmp.Or(ctx.Err(), err)
+	}
+	return nil
+}
+
+// try writes, and waits until the kernel holds nothing more. It returns what the kernel did not take.
+func (w *writer) try(ctx context.Context, text []byte, patience time.Duration) (rest []byte, err error) {
+	deadline := time.Now().Add(patience)
+	if err := w.line.SetWriteDeadline(deadline); err != nil {
+		return text, err
+	}
+	stop := context.AfterFunc(ctx, func() { _ = w.line.SetWriteDeadline(time.Now()) })
+	defer stop()
+	written, err := w.line.Write(text)
 	for pause := unsentPoll; err == nil; pause += pause / 8 {
 		if unsent, err := w.line.Unsent(); err != nil || unsent == 0 {
-			return err
+			return nil, err
 		}
 		time.Sleep(pause)
 		if ctx.Err() != nil || time.Now().After(deadline) {
 			err = os.ErrDeadlineExceeded
 		}
 	}
-	// A failure to discard shows at the next write.
-	_ = w.line.DiscardUnsent()
-	w.cutShort = true
-	return cmp.Or(ctx.Err(), err)
+	return text[written:], err
 }
