@@ -1,6 +1,7 @@
 GO ?= go
 GOLANGCI_LINT_VERSION := v2.15.0
 NFPM_VERSION := v2.48.0
+GO_LICENSES_VERSION := v2.0.1
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 
 # The last tag with the distance from it or, before any tag, the commit's time. Both sort upward for dpkg.
@@ -31,11 +32,12 @@ GOENV_windows_amd64 := GOOS=windows GOARCH=amd64
 # Tools are built into bin/ under their version, so they stay out of go.mod.
 GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 NFPM ?= bin/nfpm-$(NFPM_VERSION)/nfpm
+GO_LICENSES ?= bin/go-licenses-$(GO_LICENSES_VERSION)/go-licenses
 APIDIFF ?= bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
 PACKAGES ?= ./...
 
-.PHONY: build test lint cross deb $(ARCHS:%=deb-%) dist $(ARCHIVES:%=archive-%) test-dist test-api test-arm test-vm test-systemd clean
+.PHONY: build test lint cross generated deb $(ARCHS:%=deb-%) dist $(ARCHIVES:%=archive-%) test-dist test-api test-arm test-vm test-systemd clean
 
 build:
 	$(BUILD) -o bin/lcbgwd ./cmd/lcbgwd
@@ -55,9 +57,16 @@ cross:
 	GOOS=darwin GOARCH=arm64 $(BUILD) -o bin/darwin-arm64/ ./cmd/lcbgwd
 	GOOS=windows GOARCH=amd64 $(BUILD) -o bin/windows-amd64/ ./cmd/lcbgwd
 
+# What is shipped beside the binary and made from the source, anew each time so that it cannot be stale.
+generated: $(GO_LICENSES)
+	mkdir -p bin/generated
+	scripts/notices $(GO_LICENSES) >bin/generated/THIRD-PARTY-NOTICES.txt
+	$(BUILD) -o bin/generated/lcbgwd ./cmd/lcbgwd
+	for shell in bash zsh fish; do bin/generated/lcbgwd completion $$shell >bin/generated/lcbgwd.$$shell || exit; done
+
 deb: $(ARCHS:%=deb-%)
 
-$(ARCHS:%=deb-%): deb-%: $(NFPM)
+$(ARCHS:%=deb-%): deb-%: $(NFPM) generated
 	mkdir -p $(DIST)/$*
 	$(GOENV_$*) $(BUILD) -o $(DIST)/$*/lcbgwd ./cmd/lcbgwd
 	gzip -9nc deploy/lcbgwd.8 >$(DIST)/$*/lcbgwd.8.gz
@@ -69,10 +78,12 @@ dist: deb $(ARCHIVES:%=archive-%)
 	cd $(DIST) && sha256sum lcbgwd_$(VERSION)_* >SHA256SUMS
 
 $(ARCHIVES:%=archive-%): NAME = lcbgwd_$(VERSION)_$*
-$(ARCHIVES:%=archive-%): archive-%:
+$(ARCHIVES:%=archive-%): archive-%: generated
 	rm -rf $(DIST)/$(NAME) $(DIST)/$(NAME).zip
 	$(GOENV_$*) $(BUILD) -o $(DIST)/$(NAME)/ ./cmd/lcbgwd
-	cp -r README.md CONTRIBUTING.md docs configs $(DIST)/$(NAME)/
+	cp -r README.md CONTRIBUTING.md docs configs bin/generated/THIRD-PARTY-NOTICES.txt $(DIST)/$(NAME)/
+	mkdir $(DIST)/$(NAME)/deploy
+	cp -r deploy/prometheus deploy/grafana $(if $(filter linux_%,$*),deploy/lcbgwd.*) $(DIST)/$(NAME)/deploy/
 	chmod -R u=rwX,go=rX $(DIST)/$(NAME)
 	cd $(DIST) && $(if $(filter windows_%,$*),zip -qrX $(NAME).zip,tar --owner=0 --group=0 -czf $(NAME).tar.gz) $(NAME)
 	rm -r $(DIST)/$(NAME)
@@ -105,6 +116,9 @@ bin/golangci-lint-%/golangci-lint:
 
 bin/nfpm-%/nfpm:
 	GOBIN='$(abspath $(@D))' $(GO) install github.com/goreleaser/nfpm/v2/cmd/nfpm@$*
+
+bin/go-licenses-%/go-licenses:
+	GOBIN='$(abspath $(@D))' $(GO) install github.com/google/go-licenses/v2@$*
 
 bin/apidiff-%/apidiff:
 	GOBIN='$(abspath $(@D))' $(GO) install golang.org/x/exp/cmd/apidiff@$*

@@ -1,4 +1,4 @@
-# "make deb" sets the variables and fills the staging directory.
+# "make deb" sets the variables and fills the staging directory and bin/generated.
 name: lcbgwd
 arch: ${DEB_ARCH}
 version: ${VERSION}
@@ -43,6 +43,24 @@ contents:
     file_info: {mode: 0644}
   - src: deploy/lcbgwd.sysusers
     dst: /usr/lib/sysusers.d/lcbgwd.conf
+    file_info: {mode: 0644}
+  - src: deploy/prometheus/lcbgwd.rules.yml
+    dst: /usr/share/lcbgwd/prometheus/lcbgwd.rules.yml
+    file_info: {mode: 0644}
+  - src: deploy/grafana/lcbgwd.json
+    dst: /usr/share/lcbgwd/grafana/lcbgwd.json
+    file_info: {mode: 0644}
+  - src: bin/generated/lcbgwd.bash
+    dst: /usr/share/bash-completion/completions/lcbgwd
+    file_info: {mode: 0644}
+  - src: bin/generated/lcbgwd.zsh
+    dst: /usr/share/zsh/vendor-completions/_lcbgwd
+    file_info: {mode: 0644}
+  - src: bin/generated/lcbgwd.fish
+    dst: /usr/share/fish/vendor_completions.d/lcbgwd.fish
+    file_info: {mode: 0644}
+  - src: bin/generated/THIRD-PARTY-NOTICES.txt
+    dst: /usr/share/doc/lcbgwd/THIRD-PARTY-NOTICES.txt
     file_info: {mode: 0644}
   - src: docs/*.md
     dst: /usr/share/doc/lcbgwd/

@@ -3,6 +3,7 @@ package demo
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"lcbgwd/internal/lcc/responder"
@@ -50,6 +51,13 @@ func board(number olcb.NodeID, name, model string, follows *simnode.Node) *simno
 // The panel shows the signals and the turnouts too. No one consumes the lights' events.
 func init() {
 	panel.Consumes = slices.Concat(panel.Consumes, signals.Produces, junction.Produces, ladder.Produces)
+	for _, part := range routine {
+		part.node.Valid = func(event olcb.EventID) bool {
+			// Each thing is in its second state, but for the one whose first event was the last reported.
+			last := part.node.Produces[int(beats.Load())/int(part.every/tick)%eventsEach]
+			return event == last || (event%2 == 1 && event-1 != last)
+		}
+	}
 }
 
 func simple(n *simnode.Node) *simnode.Node {
@@ -67,13 +75,16 @@ var routine = []struct {
 	{lights, 11 * time.Second},
 }
 
+// beats counts the ticks that have been played.
+var beats atomic.Int32
+
 func operate(ctx context.Context, layout *realtime.Layout) {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	for beat := 1; ; beat++ {
+	for {
 		select {
 		case <-ticker.C:
-			play(beat, func(n *simnode.Node, event olcb.EventID) { layout.Send(n, n.Report(event)) })
+			play(int(beats.Add(1)), func(n *simnode.Node, event olcb.EventID) { layout.Send(n, n.Report(event)) })
 		case <-ctx.Done():
 			return
 		}

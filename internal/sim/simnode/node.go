@@ -12,6 +12,8 @@ import (
 type Node struct {
 	responder.Node
 	Produces, Consumes []olcb.EventID
+	// Valid, if set, gives the state of each event that it produces.
+	Valid func(olcb.EventID) bool
 	// Heard, if set, gets each message that is global or for this node, and then the node accepts
 	// datagrams. The source is zero if the node does not know the sender's alias.
 	Heard func(olcb.Message)
@@ -25,11 +27,21 @@ func (n *Node) start(say func(olcb.Message)) {
 
 func (n *Node) identifyEvents(say func(olcb.Message)) {
 	for _, event := range n.Produces {
-		say(olcb.Message{MTI: olcb.ProducerIdentifiedUnknown, Source: n.ID, Data: event.Append(nil)})
+		say(olcb.Message{MTI: n.producerIdentified(event), Source: n.ID, Data: event.Append(nil)})
 	}
 	for _, event := range n.Consumes {
 		say(olcb.Message{MTI: olcb.ConsumerIdentifiedUnknown, Source: n.ID, Data: event.Append(nil)})
 	}
+}
+
+func (n *Node) producerIdentified(event olcb.EventID) olcb.MTI {
+	switch {
+	case n.Valid == nil:
+		return olcb.ProducerIdentifiedUnknown
+	case n.Valid(event):
+		return eventproto.ProducerIdentifiedValid
+	}
+	return eventproto.ProducerIdentifiedInvalid
 }
 
 func (n *Node) take(m olcb.Message, say func(olcb.Message)) {
