@@ -117,6 +117,7 @@ func Start(settings Settings, options Options) (*Gateway, error) {
 
 // startEdge puts the parts that move bytes around a core. They open nothing until settings are applied.
 func (g *Gateway) startEdge(router *core.Router, inherited []net.Listener) {
+	router.CompleteStatus(g.completeStatus)
 	g.engine = engine.New(router)
 	g.connections = tcpconn.NewSet(g.engine, g.log)
 	g.gate = access.NewGate(g.engine, g.log, g.connections)

@@ -66,6 +66,7 @@ func (g *Gateway) apply(settings Settings, plan *listen.Plan) {
 		g.webSockets.SetSegments(settings.webSocketSegments())
 		router.SetInfo(g.nodeInfo(settings))
 		router.WatchNodes(settings.WatchNodes)
+		router.HealthEvents(settings.HealthEvents)
 		router.SetTCPSimpleFilter(settings.OpenLCBTCP.SimpleFilter)
 		for _, s := range settings.Segments {
 			segment := g.engine.EnsureSegment(s.Name)

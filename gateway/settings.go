@@ -32,8 +32,12 @@ type Settings struct {
 	// EventNames is the path of JMRI's eventNames.xml, or of a CSV file of event IDs and names. Each
 	// reload reads it again. A fault in it is a warning.
 	EventNames string
-	// WatchNodes asks quiet nodes whether they are still there, and fetches all names in advance.
+	// WatchNodes asks quiet nodes whether they are still there, fetches all names in advance, and
+	// reads the state of the layout's other lcbgwd gateways.
 	WatchNodes bool
+	// HealthEvents makes the gateway's node a producer of two events: its node ID followed by 00.01
+	// when all is well, and by 00.02 when there is a problem.
+	HealthEvents bool
 }
 
 // Segment is one alias space, whose ports exchange frames as on one wire.

@@ -53,23 +53,24 @@ func plural(count int, noun string) string {
 type view struct{ gateway *Gateway }
 
 func (v view) Status() (st status.Status) {
-	g := v.gateway
-	g.engine.Do(func() {
-		st = g.engine.Router().Status()
-		st.Version, st.Reload = g.version, g.reload
-		st.Problems = append(st.Problems, g.gate.Problems()...)
-		st.Problems = append(st.Problems, g.listeners.Problems()...)
-		st.Problems = append(st.Problems, g.named.Load().problems...)
-		g.describeNetwork(&st)
-	})
-	status.SortProblems(st.Problems)
+	v.gateway.engine.Do(func() { st = v.gateway.engine.Router().Status() })
+	return st
+}
+
+// completeStatus adds what the core does not know, with the lock held. The core calls it, so that the
+// own node's memory and its health events have the same as the page.
+func (g *Gateway) completeStatus(st *status.Status) {
+	st.Version, st.Reload, st.Page = g.version, g.reload, g.pageAddress()
+	st.Problems = append(st.Problems, g.gate.Problems()...)
+	st.Problems = append(st.Problems, g.listeners.Problems()...)
+	st.Problems = append(st.Problems, g.named.Load().problems...)
 	if !st.Reload.OK {
-		st.Problems = slices.Insert(st.Problems, 0, status.Problem{
+		st.Problems = append(st.Problems, status.Problem{
 			Kind: status.ProblemReloadFailed, Severity: status.SeverityError, Since: st.Reload.At,
 			Summary: "The last reload failed: " + st.Reload.Error, Advice: reloadAdvice,
 		})
 	}
-	return st
+	g.describeNetwork(st)
 }
 
 // describeNetwork adds what the core does not know about listeners and connections, with the lock held.

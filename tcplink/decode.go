@@ -27,7 +27,12 @@ type Decoder struct {
 	partials []partial
 	// damaged counts the messages given up and not yet reported.
 	damaged int
+	sender  olcb.NodeID
 }
+
+// Sender returns the node ID of the gateway that sent the last message on this connection, from its
+// outermost prefix. It is zero before the first.
+func (d *Decoder) Sender() olcb.NodeID { return d.sender }
 
 // Decode returns the next message or an error, and the bytes that remain. The message's data is
 // valid until the next call, as long as the caller leaves the bytes as they are.
@@ -50,6 +55,7 @@ func (d *Decoder) Decode(data []byte) (m olcb.Message, rest []byte, err error) {
 		if err != nil {
 			return olcb.Message{}, nil, err
 		}
+		d.sender, _ = olcb.ReadNodeID(whole[leadBytes:])
 		if p.part == 0 {
 			return m, data, nil
 		}

@@ -292,3 +292,45 @@ tests:
             exp_annotations:
               summary: The gateway at pi:12020 blocks a link that closes a loop.
               description: Traffic flows over the other path. Unless the link is meant as a spare, remove it.
+
+  - name: a brownout
+    interval: 1m
+    input_series:
+      - series: lcbgw_problems{instance="pi:12020",job="lcbgwd",kind="brownout"}
+        values: 0 1 0
+    alert_rule_test:
+      - {eval_time: 0m, alertname: LCCBrownout, exp_alerts: []}
+      - eval_time: 1m
+        alertname: LCCBrownout
+        exp_alerts:
+          - exp_labels: {kind: brownout, instance: "pi:12020", job: lcbgwd, severity: warning}
+            exp_annotations:
+              summary: A node at the gateway pi:12020 has reported a brownout.
+              description: Measure the voltage at that board under load. The status page says which it is.
+
+  - name: one group's gateway reboots and later vanishes, one leaves, and one has a problem
+    interval: 1m
+    input_series:
+      - series: lcbgw_other_gateway_state{instance="pi:12020",job="lcbgwd",name="Yard",state="vanished"}
+        values: 0 1 0 1x4
+      - series: lcbgw_other_gateway_state{instance="pi:12020",job="lcbgwd",name="Loft",state="left"}
+        values: 1x7
+      - series: lcbgw_other_gateway_problems{instance="pi:12020",job="lcbgwd",name="Shed"}
+        values: 0 1 0 2x4
+    alert_rule_test:
+      - {eval_time: 4m, alertname: LCCOtherGatewayVanished, exp_alerts: []}
+      - {eval_time: 4m, alertname: LCCOtherGatewayProblem, exp_alerts: []}
+      - eval_time: 5m
+        alertname: LCCOtherGatewayVanished
+        exp_alerts:
+          - exp_labels: {name: Yard, state: vanished, instance: "pi:12020", job: lcbgwd, severity: critical}
+            exp_annotations:
+              summary: The gateway Yard has vanished, as seen from pi:12020.
+              description: Check its power and its network. If it is gone for good, run `lcbgwd forget` where it had joined.
+      - eval_time: 5m
+        alertname: LCCOtherGatewayProblem
+        exp_alerts:
+          - exp_labels: {name: Shed, instance: "pi:12020", job: lcbgwd, severity: warning}
+            exp_annotations:
+              summary: The gateway Shed reports a problem, as seen from pi:12020.
+              description: The status page of either says what it is.

@@ -119,6 +119,29 @@ groups:
           summary: A node at the gateway {{ $labels.instance }} keeps restarting.
           description: Check its power supply, and look for a short circuit. The status page says which it is.
 
+      - alert: LCCBrownout
+        expr: lcbgw_problems{kind="brownout"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A node at the gateway {{ $labels.instance }} has reported a brownout.
+          description: Measure the voltage at that board under load. The status page says which it is.
+
+      - alert: LCCOtherGatewayVanished
+        expr: lcbgw_other_gateway_state{state="vanished"} == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The gateway {{ $labels.name }} has vanished, as seen from {{ $labels.instance }}.
+          description: Check its power and its network. If it is gone for good, run `lcbgwd forget` where it had joined.
+
+      - alert: LCCOtherGatewayProblem
+        expr: lcbgw_other_gateway_problems > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: The gateway {{ $labels.name }} reports a problem, as seen from {{ $labels.instance }}.
+          description: The status page of either says what it is.
+
       - alert: LCCLoopBlocked
         expr: lcbgw_problems{kind="loop_blocked"} > 0
         for: 5m

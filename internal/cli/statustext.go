@@ -51,6 +51,7 @@ func (t table) status(gateway status.Status, nodes []status.Node, now time.Time)
 	t.row()
 	t.problems(gateway.Problems, now)
 	t.row()
+	t.gateways(gateway.Gateways, nodes, now)
 	t.ports(gateway)
 	t.row()
 	t.nodes(nodes, now)
@@ -99,7 +100,7 @@ func (t table) links(place string, links []status.Link) {
 		if link.Bus != nil {
 			load = fmt.Sprintf("%.1f%%", 100*link.Bus.Load)
 		}
-		t.row(place, link.Name, cmp.Or(linkKinds[link.Kind], string(link.Kind)), string(link.State), strconv.Itoa(link.Nodes),
+		t.row(place, link.Label(), cmp.Or(linkKinds[link.Kind], string(link.Kind)), string(link.State), strconv.Itoa(link.Nodes),
 			strconv.FormatUint(link.In, 10), strconv.FormatUint(link.Out, 10), load, linkNote(link))
 	}
 }
@@ -112,6 +113,8 @@ func linkNote(link status.Link) string {
 		return "controller: " + string(link.Bus.Controller)
 	case link.Peer != "":
 		return link.Peer
+	case link.Gateway != "":
+		return link.Name
 	case link.SimpleFilter == status.FilterOn:
 		return "simple-node filter"
 	}
@@ -121,7 +124,7 @@ func linkNote(link status.Link) string {
 func (t table) nodes(nodes []status.Node, now time.Time) {
 	t.row("NODE ID", "ALIAS", "WHERE", "KIND", "HEARD", "NAME", "PRODUCT")
 	for _, node := range nodes {
-		where, heard := cmp.Or(node.Segment, tcpPlace)+" "+node.Link, roughly(now.Sub(node.LastHeard))+" ago"
+		where, heard := cmp.Or(node.Segment, tcpPlace)+" "+cmp.Or(node.Gateway, node.Link), roughly(now.Sub(node.LastHeard))+" ago"
 		if node.State == status.NodeSilent {
 			heard = "SILENT, " + heard
 		}

@@ -34,6 +34,7 @@ var topKeys = []key[Config]{
 	single("log_level", func(c *Config) *slog.Level { return &c.LogLevel }, readLevel, showLevel),
 	flag("discovery", func(c *Config) *bool { return &c.Settings.Discovery }),
 	flag("watch_nodes", func(c *Config) *bool { return &c.Settings.WatchNodes }),
+	flag("health_events", func(c *Config) *bool { return &c.Settings.HealthEvents }),
 	filePath("event_names", func(c *Config) *string { return &c.Settings.EventNames }),
 }
 

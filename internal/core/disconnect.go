@@ -44,7 +44,9 @@ func (l *Link) Disconnected(reason status.Disconnect, detail string) {
 	}
 	recorder := l.router.report
 	recorder.Counters.Disconnects[reason]++
-	if fault, faulty := faultyDisconnects[reason]; faulty {
+	// A gateway that vanishes is a problem of its own, for as long as it is away.
+	vanishedGateway := reason == status.DisconnectVanished && l.state.Gateway != ""
+	if fault, faulty := faultyDisconnects[reason]; faulty && !vanishedGateway {
 		recorder.Log.Warn("a connection "+fault.what, "link", l.String(), "detail", detail, "advice", fault.advice)
 		recorder.Incident(string(reason)+" "+host(l.state.Name), status.Problem{
 			Kind: status.ProblemClientDropped, Severity: status.SeverityWarning,
@@ -55,6 +57,9 @@ func (l *Link) Disconnected(reason status.Disconnect, detail string) {
 	}
 	if reason == status.DisconnectVanished && l.state.IsClient() {
 		l.router.roster.Vanished(l.state)
+	}
+	if reason == status.DisconnectReload {
+		l.router.gateways.Part(l.state)
 	}
 	l.Down(detail)
 	if l.state.IsClient() {

@@ -23,6 +23,12 @@ func (l *Link) ReceiveFrame(frame can.Frame) {
 	if l.bus != nil {
 		l.bus.Heard(&frame, &header)
 	}
+	if header.MTI == olcb.VerifyNodeIDGlobal {
+		alias := header.Source
+		if l.isGreeting(frame.Data[:frame.Length], func() olcb.NodeID { return l.segment.NodeAt(alias) }) {
+			return
+		}
+	}
 	switch l.router.loops.InspectFrame(l.state, &frame, &header) {
 	case loop.Receive:
 		l.port.Receive(&frame, &header)
@@ -37,6 +43,9 @@ func (l *Link) receiveMessage(message olcb.Message) {
 		return
 	}
 	l.state.Traffic.In++
+	if message.MTI == olcb.VerifyNodeIDGlobal && l.isGreeting(message.Data, nil) {
+		return
+	}
 	verdict := l.router.loops.InspectMessage(l.state, &message)
 	if verdict == loop.Receive {
 		l.router.routes.ReceiveMessage(l.state, message)
@@ -103,12 +112,17 @@ func (l *Link) frameFeed() Feed {
 
 func (l *Link) messageFeed() Feed {
 	var decoder tcplink.Decoder
+	var sender olcb.NodeID
 	return func(data []byte) ([]byte, error) {
 		for !l.Paused() {
 			message, rest, err := decoder.Decode(data)
 			data = rest
 			switch {
 			case err == nil:
+				if decoder.Sender() != sender {
+					sender = decoder.Sender()
+					l.router.gateways.Sender(l.state, sender)
+				}
 				l.receiveMessage(message)
 			case errors.Is(err, tcplink.ErrIncomplete):
 				return nil, nil

@@ -111,10 +111,13 @@ func (l *Link) Down(detail string) {
 	l.state.ForgetPause()
 	r.roster.Down(l.state)
 	r.loops.Down(l.state)
+	r.gateways.Down(l.state)
 }
 
-// SignOff releases the gateway's aliases on a port that is about to be removed from its segment.
+// SignOff is for a link that is about to be removed on purpose. It releases the gateway's aliases on a
+// port, and tells a gateway at the other end.
 func (l *Link) SignOff() {
+	l.router.gateways.Part(l.state)
 	if l.port != nil {
 		l.port.SignOff()
 	}

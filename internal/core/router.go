@@ -10,13 +10,17 @@ import (
 	"time"
 
 	"lcbgwd/internal/core/clock"
+	"lcbgwd/internal/core/distress"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/loop"
 	"lcbgwd/internal/core/outbox"
+	"lcbgwd/internal/core/overview"
+	"lcbgwd/internal/core/ownnode"
 	"lcbgwd/internal/core/report"
 	"lcbgwd/internal/core/roster"
 	"lcbgwd/internal/core/route"
 	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
 )
 
@@ -45,6 +49,11 @@ type Router struct {
 	routes   *route.Table
 	loops    *loop.Guard
 	roster   *roster.Roster
+	own      *ownnode.Node
+	gateways *overview.Overview
+	distress distress.Listener
+	// complete, if set, adds what the edge knows to a status.
+	complete func(*status.Status)
 
 	segments []*Segment
 	tcp      linkSet
@@ -60,11 +69,12 @@ func New(config Config, now time.Time) *Router {
 		clock:  c, report: report.New(c, config.Logger, config.Tap),
 		senders: link.NewSenders(c), outboxes: outbox.NewPool(c),
 	}
-	r.routes = route.New(responder.Node{ID: config.NodeID, Info: config.Info, Protocols: responder.SimpleNodeInfo}, c, r.report)
+	r.routes = route.New(responder.Node{ID: config.NodeID, Info: config.Info, Protocols: ownnode.Protocols}, c, r.report)
 	r.loops = loop.New(r.routes, c, r.report, r.random)
 	r.roster = roster.New(r.routes, c, r.report, config.Seed)
 	r.report.Overhear = r.roster.Overhear
-	r.routes.ReportTo(r.loops, r.roster)
+	r.addOwnNode()
+	r.routes.ReportTo(r.loops, aboveRoutes{r.roster, r})
 	return r
 }
 
@@ -81,19 +91,35 @@ func (r *Router) Advance(now time.Time) {
 func (r *Router) Deadline() time.Time { return r.clock.Next() }
 
 // SetInfo changes what the own node says of itself.
-func (r *Router) SetInfo(info olcb.NodeInfo) { r.routes.SetInfo(info) }
+func (r *Router) SetInfo(info olcb.NodeInfo) {
+	renamed := info != r.routes.Self().Info
+	r.routes.SetInfo(info)
+	if renamed {
+		r.own.IdentifyEvents()
+	}
+}
 
 // SetTCPSimpleFilter turns simple-node filtering on or off for OpenLCB-TCP connections.
 func (r *Router) SetTCPSimpleFilter(on bool) { r.routes.SetTCPSimpleFilter(on) }
 
-// Watch says that someone is looking at the nodes, so that their names are fetched.
-func (r *Router) Watch() { r.roster.Watch() }
+// Watch says that someone is looking at the nodes, so that their names are fetched and other gateways read.
+func (r *Router) Watch() {
+	r.roster.Watch()
+	r.gateways.Refresh()
+}
 
-// WatchNodes turns on or off the asking of quiet nodes whether they are still there.
-func (r *Router) WatchNodes(on bool) { r.roster.WatchNodes(on) }
+// WatchNodes turns on or off the asking of quiet nodes whether they are still there, and the
+// reading of other gateways.
+func (r *Router) WatchNodes(on bool) {
+	r.roster.WatchNodes(on)
+	r.gateways.Watch(on)
+}
 
 // StopInput makes the router ignore all further frames and messages, so that its queues can drain.
+// It tells the neighbouring gateways that this one stops in good order.
 func (r *Router) StopInput() {
 	r.closing = true
 	r.loops.Stop()
+	r.gateways.Stop()
+	r.own.ProduceHealth(nil)
 }

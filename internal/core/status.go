@@ -19,7 +19,7 @@ func (r *Router) Nodes() []status.Node { return r.roster.Nodes() }
 // NodeName returns the user's name for a node, else its model, else nothing.
 func (r *Router) NodeName(id olcb.NodeID) string { return r.roster.Name(id) }
 
-// Status returns what the router knows. The caller adds the version, the listeners and the reload.
+// Status returns what the router knows.
 func (r *Router) Status() status.Status {
 	self := r.routes.Self()
 	st := status.Status{
@@ -36,6 +36,10 @@ func (r *Router) Status() status.Status {
 	}
 	traffic := r.tcp.traffic()
 	st.OpenLCBTCP = status.OpenLCBTCP{Links: r.tcp.describeLinks(&st.Problems), MessagesIn: traffic.In, MessagesOut: traffic.Out}
+	if r.complete != nil {
+		r.complete(&st)
+	}
+	r.gateways.Describe(&st)
 	status.SortProblems(st.Problems)
 	return st
 }
@@ -53,7 +57,7 @@ func (set *linkSet) describeLinks(problems *[]status.Problem) []status.Link {
 	for _, l := range set.links {
 		state, routes := l.state, l.router.routes
 		described := status.Link{
-			Name: state.Name, Kind: state.Kind, State: l.linkState(), Detail: status.Printable(l.detail), Since: state.Since,
+			Name: state.Name, Gateway: state.Gateway, Kind: state.Kind, State: l.linkState(), Detail: status.Printable(l.detail), Since: state.Since,
 			Nodes: routes.NodesOn(state), SimpleFilter: routes.SimpleFilterState(state), In: state.Traffic.In, Out: state.Traffic.Out,
 		}
 		var diagnosed []status.Problem

@@ -144,6 +144,17 @@ const (
 	LogWindow = time.Minute
 )
 
+// The own node's memory, and other gateways.
+const (
+	MemoryReaders      = 512
+	Gateways           = 256
+	GatewayProblems    = 32
+	GatewayReportBytes = 24 << 10
+	GatewayRound       = 10 * time.Second
+	GatewayAwaited     = time.Minute
+	GatewayLeftShown   = 24 * time.Hour
+)
+
 // Events and their names.
 const (
 	// IdentifiedEvents counts an event or a range once for each node that produces or consumes it.

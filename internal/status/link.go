@@ -1,6 +1,9 @@
 package status
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Link is one port of a segment, or one OpenLCB-TCP connection.
 type Link struct {
@@ -8,6 +11,8 @@ type Link struct {
 	Name  string    `json:"name"`
 	Kind  LinkKind  `json:"kind"`
 	State LinkState `json:"state"`
+	// Gateway is the name of the gateway at the other end, if one is known.
+	Gateway string `json:"gateway,omitempty"`
 	// Peer says more about the other end: the hub that discovery found, or a WebSocket's page.
 	Peer string `json:"peer,omitempty"`
 	// Detail says why a link is not up.
@@ -23,6 +28,9 @@ type Link struct {
 	// Bus is set for a CAN or serial port.
 	Bus *Bus `json:"bus,omitempty"`
 }
+
+// Label returns the name of the gateway at the other end, or else the link's own.
+func (l Link) Label() string { return cmp.Or(l.Gateway, l.Name) }
 
 // LinkKind says what a link is made of and who opened it.
 type LinkKind string

@@ -14,12 +14,27 @@ type Problem struct {
 	Summary string    `json:"summary"`
 	Advice  string    `json:"advice"`
 	Since   time.Time `json:"since"`
+	// Node is the ID of the node that it is about, or of the first of several on one link.
+	Node string `json:"node,omitempty"`
+	// Gateway is the ID of the other gateway that reports it, and empty for this gateway's own.
+	Gateway string `json:"gateway,omitempty"`
 }
 
-// SortProblems puts errors before warnings, and the newest of each first.
+// SortProblems puts a failed reload first, then errors before warnings. Among each, the gateway's own
+// come before other gateways', and then the newest first.
 func SortProblems(problems []Problem) {
+	rank := func(p Problem) int {
+		switch {
+		case p.Gateway != "":
+			return 2
+		case p.Kind != ProblemReloadFailed:
+			return 1
+		default:
+			return 0
+		}
+	}
 	slices.SortStableFunc(problems, func(a, b Problem) int {
-		return cmp.Or(cmp.Compare(a.Severity, b.Severity), b.Since.Compare(a.Since))
+		return cmp.Or(cmp.Compare(a.Severity, b.Severity), cmp.Compare(rank(a), rank(b)), b.Since.Compare(a.Since))
 	})
 }
 
@@ -61,4 +76,7 @@ const (
 	ProblemRefused         ProblemKind = "connection_refused"
 	ProblemHTTPUnavailable ProblemKind = "http_unavailable"
 	ProblemEventNames      ProblemKind = "event_names"
+
+	ProblemBrownout        ProblemKind = "brownout"
+	ProblemGatewayVanished ProblemKind = "gateway_vanished"
 )

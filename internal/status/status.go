@@ -10,10 +10,14 @@ type Status struct {
 	NodeID    string    `json:"node_id"`
 	Name      string    `json:"name"`
 	StartedAt time.Time `json:"started_at"`
-	// Problems has the gravest first.
+	// Page is the address of the status page that other gateways are told.
+	Page string `json:"page,omitempty"`
+	// Problems has the gravest first, those that other gateways report included.
 	Problems   []Problem  `json:"problems"`
 	Segments   []Segment  `json:"segments"`
 	OpenLCBTCP OpenLCBTCP `json:"openlcb_tcp"`
+	// Gateways are the other ones, in the order of their IDs.
+	Gateways []Gateway `json:"gateways"`
 	// Nodes counts the gateway's own and the SilentNodes too.
 	Nodes       int `json:"nodes"`
 	SilentNodes int `json:"silent_nodes"`
@@ -94,7 +98,9 @@ type Node struct {
 	Alias   string `json:"alias,omitempty"`
 	Segment string `json:"segment,omitempty"`
 	// Link is the name of the port or connection, and empty for the gateway's own node.
-	Link      string    `json:"link,omitempty"`
+	Link string `json:"link,omitempty"`
+	// Gateway is the name of the gateway at the other end of that connection, if one is known.
+	Gateway   string    `json:"gateway,omitempty"`
 	Own       bool      `json:"own,omitempty"`
 	Kind      NodeKind  `json:"kind"`
 	State     NodeState `json:"state"`

@@ -46,6 +46,8 @@ var table = map[string][]string{
 		"route",
 		"loop",
 		"roster",
+		"distress memorymap ownnode",
+		"overview",
 	},
 	"internal/edge/": {
 		"engine",

@@ -5,6 +5,7 @@
 package prometheus
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"net"
@@ -12,13 +13,16 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
+	"lcbgwd/gateway"
 	"lcbgwd/internal/device/serial"
 	"lcbgwd/test/internal/program"
 )
 
-// daemon is the real binary, with an adapter on a pseudo-terminal and a CAN interface that is absent.
+// daemon is the real binary, with an adapter on a pseudo-terminal and a CAN interface that is absent,
+// and another gateway that has joined it.
 type daemon struct {
 	*program.Program
 	file, http string
@@ -34,6 +38,8 @@ func startDaemon(t *testing.T) daemon {
 	d := daemon{file: filepath.Join(dir, "lcbgwd.toml")}
 	writeFile(t, d.file, fmt.Sprintf(`
 		discovery = false
+		watch_nodes = true
+		openlcb_tcp.listen = "127.0.0.1:0"
 		segment.main.serial = %q
 		segment.main.listen = "127.0.0.1:0"
 		segment.yard.can = "absent0"
@@ -45,8 +51,25 @@ func startDaemon(t *testing.T) daemon {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { d.client.Close() })
-	go discard(d.client)
+	go answerQuestions(d.client)
+	other, err := gateway.Start(gateway.Settings{
+		NodeID: 0x0501_0101_8C01, Name: "Shed",
+		OpenLCBTCP: gateway.OpenLCBTCP{Connect: []string{d.AwaitOutput(`listening address=(\S+) .*OpenLCB-TCP`)[1]}},
+	}, gateway.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(other.Close)
 	return d
+}
+
+// answerQuestions keeps the client's node from counting as silent. Any frame will do for that.
+func answerQuestions(client net.Conn) {
+	for lines := bufio.NewScanner(client); lines.Scan(); {
+		if strings.HasPrefix(lines.Text(), ":X19490") {
+			_, _ = io.WriteString(client, aliasDefinition)
+		}
+	}
 }
 
 // openAdapter returns the device of an adapter that takes every frame.

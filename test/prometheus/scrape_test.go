@@ -24,6 +24,7 @@ func TestRealPrometheus(t *testing.T) {
 	s.await(t, `lcbgw_port_state{segment="main", state="up"} == 1`)
 	d.send(t, aliasDefinition+strings.Repeat(event, 100))
 	s.await(t, `rate(lcbgw_bus_bit_times_total{segment="main"}[5m]) / lcbgw_bus_bitrate > 0`)
+	s.await(t, `lcbgw_other_gateway_problems{name="Shed"}`)
 
 	t.Run("dashboard", func(t *testing.T) { checkDashboard(t, s, d.http) })
 	t.Run("rules", func(t *testing.T) { checkRules(t, s) })

@@ -29,6 +29,8 @@ type Link struct {
 	Congested bool
 	// Package busqueue writes Stalled while a bus takes no frames.
 	Stalled bool
+	// Package overview writes Gateway, the name of the gateway at the other end, once it knows one.
+	Gateway string
 
 	// Traffic counts frames on a port, and messages on an OpenLCB-TCP connection.
 	Traffic Traffic
@@ -86,8 +88,12 @@ var nouns = map[status.LinkKind]string{
 
 // String names the link for its owner, such as "CAN interface can0 on segment main".
 func (l *Link) String() string {
-	if l.Segment == "" {
-		return nouns[l.Kind] + " " + l.Name
+	name := l.Name
+	if l.Gateway != "" {
+		name = l.Gateway + " (" + l.Name + ")"
 	}
-	return nouns[l.Kind] + " " + l.Name + " on segment " + l.Segment
+	if l.Segment == "" {
+		return nouns[l.Kind] + " " + name
+	}
+	return nouns[l.Kind] + " " + name + " on segment " + l.Segment
 }

@@ -37,7 +37,7 @@ func (r *Roster) noteStart(e *entry) {
 	}
 	const advice = "Unless you are restarting it yourself, check that its power supply is strong enough, and look for a short circuit on its outputs."
 	news := r.report.Incident(e.node.ID.String(), status.Problem{
-		Kind: status.ProblemNodeRestarting, Severity: status.SeverityWarning, Advice: advice,
+		Kind: status.ProblemNodeRestarting, Severity: status.SeverityWarning, Advice: advice, Node: e.node.ID.String(),
 		Summary: fmt.Sprintf("The node %s at the %v keeps restarting.", r.Label(e.node.ID), e.node.Place.Link),
 	})
 	if news {
@@ -85,6 +85,9 @@ func (r *Roster) silentProblem(group []*entry, moment time.Time) status.Problem 
 		if place := "the " + e.node.Place.Link.String(); len(places) < silentNamed && !slices.Contains(places, place) {
 			places = append(places, place)
 		}
+	}
+	if len(places) == 1 {
+		problem.Node = group[0].node.ID.String()
 	}
 	who, where := strings.Join(labels, ", "), status.Printable(strings.Join(places, " and "))
 	if more := len(group) - len(labels); more > 0 {

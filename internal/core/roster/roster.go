@@ -155,7 +155,7 @@ func (r *Roster) Nodes() []status.Node {
 		n, described := e.node, describe(e.node.ID, e.names.info)
 		described.Kind, described.LastHeard = n.Kind, n.Heard
 		described.Starts, described.LastStart = e.startCount, e.starts[0]
-		described.Segment, described.Link = n.Place.Link.Segment, n.Place.Link.Name
+		described.Segment, described.Link, described.Gateway = n.Place.Link.Segment, n.Place.Link.Name, n.Place.Link.Gateway
 		if e.silentPlace != nil {
 			described.State = status.NodeSilent
 		}

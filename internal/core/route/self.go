@@ -40,7 +40,28 @@ func (t *Table) SayBeyond(l *link.Link, message olcb.Message) {
 	t.routeGlobal(&Envelope{Message: message, From: Place{Link: l}, Answered: true})
 }
 
+// LinkOf returns the link that a node was last heard on, or nil.
+func (t *Table) LinkOf(id olcb.NodeID) *link.Link {
+	if n := t.nodes[id]; n != nil {
+		return n.Place.Link
+	}
+	return nil
+}
+
+// Service is the own node's upper protocols.
+type Service interface {
+	// Take is offered each message that is addressed to the own node. What it does not take gets the
+	// answer that every node must give.
+	Take(olcb.Message) (taken bool)
+}
+
+// Serve sets the own node's upper protocols.
+func (t *Table) Serve(service Service) { t.service = service }
+
 func (t *Table) answer(message olcb.Message) {
+	if t.service != nil && message.MTI.Addressed() && t.service.Take(message) {
+		return
+	}
 	if reply, due := t.self.Answer(message); due {
 		t.Say(reply)
 	}

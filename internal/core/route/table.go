@@ -17,11 +17,12 @@ import (
 
 // Table is the nodes and links of one gateway.
 type Table struct {
-	clock  *clock.Clock
-	report *report.Recorder
-	signs  LoopSigns
-	upper  Upper
-	self   responder.Node
+	clock   *clock.Clock
+	report  *report.Recorder
+	signs   LoopSigns
+	upper   Upper
+	self    responder.Node
+	service Service
 
 	nodes    map[olcb.NodeID]*Node
 	paths    map[*link.Link]*path

@@ -19,9 +19,12 @@ type Protocols uint32
 
 // The protocols that a Node may claim.
 const (
-	SimpleSubset   Protocols = 0x80_00_00
-	EventExchange  Protocols = 0x04_00_00
-	SimpleNodeInfo Protocols = 0x00_10_00
+	SimpleSubset        Protocols = 0x80_00_00
+	Datagrams           Protocols = 0x40_00_00
+	MemoryConfiguration Protocols = 0x10_00_00
+	EventExchange       Protocols = 0x04_00_00
+	SimpleNodeInfo      Protocols = 0x00_10_00
+	CDI                 Protocols = 0x00_08_00
 	// FirmwareUpgradeActive is claimed by a bootloader.
 	FirmwareUpgradeActive Protocols = 0x00_00_10
 )

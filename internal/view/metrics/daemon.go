@@ -19,7 +19,7 @@ var (
 	reloadTime = gauge("config_last_reload_timestamp_seconds",
 		"When a reload was last tried, or else the start, in Unix time.")
 	currentProblems = gauge("problems",
-		"Problems that the status page shows now.", "kind")
+		"Problems of this gateway's own that the status page shows now.", "kind")
 )
 
 var problemKinds = []status.ProblemKind{
@@ -29,6 +29,7 @@ var problemKinds = []status.ProblemKind{
 	status.ProblemNodeSilent, status.ProblemNodeRestarting, status.ProblemClientDropped,
 	status.ProblemReloadFailed, status.ProblemRefused, status.ProblemHTTPUnavailable, status.ProblemEventNames,
 	status.ProblemControlMode, status.ProblemWrongAdapter, status.ProblemAdapterErrors,
+	status.ProblemBrownout, status.ProblemGatewayVanished,
 }
 
 func (s scrape) daemon(st *status.Status) {
@@ -52,7 +53,9 @@ func (s scrape) sendTime(m metric, at time.Time) {
 func (s scrape) problems(problems []status.Problem) {
 	counts := status.Zeros(problemKinds...)
 	for _, problem := range problems {
-		counts[problem.Kind]++
+		if problem.Gateway == "" {
+			counts[problem.Kind]++
+		}
 	}
 	sendEach(s, currentProblems, counts)
 }

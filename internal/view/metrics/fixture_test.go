@@ -35,7 +35,17 @@ func busyGateway() status.Status {
 	return status.Status{
 		Version: "1.2.3", NodeID: "05.01.01.01.8C.00", Name: "Basement", StartedAt: time.UnixMilli(1500),
 		Nodes: 48, SilentNodes: 3, Counters: counters, Reload: status.Reload{At: time.Unix(49, 0), OK: true},
-		Problems: []status.Problem{{Kind: status.ProblemWiring}, {Kind: status.ProblemLoop}, {Kind: status.ProblemWiring}},
+		Problems: []status.Problem{
+			{Kind: status.ProblemWiring}, {Kind: status.ProblemLoop}, {Kind: status.ProblemWiring},
+			{Kind: status.ProblemBrownout, Gateway: "05.01.01.01.8C.01"},
+		},
+		Gateways: []status.Gateway{
+			{
+				NodeID: "05.01.01.01.8C.01", Name: "Yard", Version: "2.0", Page: "http://yard:1/", State: status.GatewayPresent,
+				Reading: status.ReadingOK, Problems: []status.Problem{{Kind: status.ProblemBrownout}}, UnlistedProblems: 61,
+			},
+			{NodeID: "05.01.01.01.8C.02", State: status.GatewayVanished, Reading: status.ReadingNone},
+		},
 		Segments: []status.Segment{{
 			Name: "main", Nodes: 11, FramesIn: 12, FramesOut: 13, Collisions: 14, Evictions: 15,
 			Aliases: status.Aliases{Defined: 16, Stock: 17, Reserving: 18, Remote: 19}, EventFilter: status.FilterUnsure,

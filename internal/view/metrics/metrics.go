@@ -38,6 +38,7 @@ func (snapshot collector) Collect(out chan<- prometheus.Metric) {
 	st, s := snapshot(), scrape{out: out}
 	s.daemon(&st)
 	s.problems(st.Problems)
+	s.gateways(st.Gateways)
 	s.traffic(&st)
 	s.with(noSegment).links(st.OpenLCBTCP.Links, status.LinkTCPClient, status.LinkTCPUplink)
 	for i := range st.Segments {

@@ -32,6 +32,7 @@ export function linkItem(link) {
   const faults = bus && busFaults(bus);
   const facts = dotted(
     kinds[link.kind] ?? link.kind,
+    link.gateway && link.name,
     link.peer,
     bus?.driver,
     bus?.adapter && `${bus.adapter} at ${number(bus.baud)} baud`,
@@ -40,7 +41,7 @@ export function linkItem(link) {
     link.simple_filter === "on" && "simple-node filter",
     link.queued_bytes >= 1024 && `${number(link.queued_bytes >> 10)} KiB waiting`);
   return html("li", { class: `link ${tone}` },
-    html("div", { class: "spread" }, html("strong", {}, link.name), html("span", { class: "badge" }, link.state)),
+    html("div", { class: "spread" }, html("strong", {}, link.gateway ?? link.name), html("span", { class: "badge" }, link.state)),
     html("p", { class: "quiet", title: `${number(link.in)} in, ${number(link.out)} out` }, facts),
     reason && html("p", { class: "reason" }, reason),
     faults && html("p", { class: "quiet" }, faults),

@@ -33,7 +33,7 @@ function facts(node) {
     ["Description", node.description],
     ["Product", [node.manufacturer, node.model].filter(Boolean).join(" ")],
     ["Versions", dotted(node.hardware_version && `hardware ${node.hardware_version}`, node.software_version && `software ${node.software_version}`)],
-    ["Place", dotted(node.segment ? `Segment ${node.segment}` : place(node), node.link, node.alias && `alias ${node.alias}`)],
+    ["Place", dotted(node.segment ? `Segment ${node.segment}` : place(node), node.gateway, node.link, node.alias && `alias ${node.alias}`)],
     ["Kind", kinds[node.kind]],
     ["Last heard", !node.own && lastHeard(node)],
     ["Restarts", !node.own && starts(node)],

@@ -46,7 +46,7 @@ function row(node) {
       facts && html("p", { class: "quiet", title: versions }, facts)),
     html("td", { class: "id mono" }, node.id),
     html("td", { class: "alias mono" }, node.alias),
-    html("td", { class: "where" }, html("p", {}, place(node)), html("p", { class: "quiet" }, node.link)),
+    html("td", { class: "where" }, html("p", {}, place(node)), html("p", { class: "quiet" }, node.gateway ?? node.link)),
     html("td", { class: "kind" }, node.kind),
     html("td", { class: "heard" }, lastHeard(node)),
     html("td", { class: "action" }, html("button",
@@ -69,7 +69,7 @@ function draw() {
 export function showNodes(list, now) {
   for (const node of list) {
     node.searchText = searchText(
-      [label(node), node.description, node.manufacturer, node.model, node.software_version, node.alias, place(node), node.link, node.kind, isSilent(node) && "silent"],
+      [label(node), node.description, node.manufacturer, node.model, node.software_version, node.alias, place(node), node.link, node.gateway, node.kind, isSilent(node) && "silent"],
       [node.id]);
   }
   // The list comes by ID, and nodes without a name keep that order at the end. Silent ones come first.

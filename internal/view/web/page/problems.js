@@ -1,5 +1,6 @@
 import { byId, html, onButton, patch, svg } from "./dom.js";
 import { counted, moment } from "./format.js";
+import { pageLink } from "./gateways.js";
 
 const shownAtFirst = 4;
 const circle = "M12 2.5a9.5 9.5 0 1 0 0 19a9.5 9.5 0 1 0 0-19";
@@ -20,10 +21,13 @@ function notice(tone, title, text, aside) {
     aside);
 }
 
-function problemNotice(problem, index, now) {
+// Another gateway's problem leads to that gateway's page, which has the traffic.
+function problemNotice(problem, index, status, now) {
+  const reporter = status.gateways.find((gateway) => gateway.node_id === problem.gateway);
   return notice(problem.severity === "error" ? "error" : "warning", problem.summary, problem.advice,
     html("span", { class: "quiet" }, `since ${moment(new Date(problem.since), now)}`,
-      html("button", { type: "button", class: "plain", "data-index": index, title: "The traffic around its start" }, "Traffic")));
+      pageLink(reporter, {}, "Its page")
+        || html("button", { type: "button", class: "plain", "data-index": index, title: "The traffic around its start" }, "Traffic")));
 }
 
 export function showProblems(status, now) {
@@ -35,7 +39,7 @@ export function showProblems(status, now) {
   }
   const more = problems.length - shownAtFirst;
   patch(byId("problems"),
-    (expanded ? problems : problems.slice(0, shownAtFirst)).map((problem, index) => problemNotice(problem, index, now)),
+    (expanded ? problems : problems.slice(0, shownAtFirst)).map((problem, index) => problemNotice(problem, index, status, now)),
     more > 0 && html("button", { type: "button", class: "plain", "aria-expanded": expanded },
       expanded ? "Show fewer" : `Show ${counted(more, "more problem")}`));
 }
