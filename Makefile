@@ -37,7 +37,7 @@ APIDIFF ?= bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
 PACKAGES ?= ./...
 
-.PHONY: build test lint cross generated deb $(ARCHS:%=deb-%) dist $(ARCHIVES:%=archive-%) test-dist test-api test-arm test-vm test-systemd clean
+.PHONY: build test lint cross generated deb $(ARCHS:%=deb-%) dist $(ARCHIVES:%=archive-%) test-dist test-api test-coverage test-arm test-vm test-systemd clean
 
 build:
 	$(BUILD) -o bin/lcbgwd ./cmd/lcbgwd
@@ -94,6 +94,9 @@ test-dist: dist
 # Needs the git history back to the last release.
 test-api: $(APIDIFF)
 	scripts/test-api $(APIDIFF)
+
+test-coverage:
+	scripts/test-coverage
 
 # Needs qemu-user. The ARM1176 is the Pi Zero's processor. Tests that start the daemon put
 # LCBGWD_TEST_EXEC before it.
