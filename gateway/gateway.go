@@ -16,6 +16,7 @@ import (
 	"lcbgwd/internal/core/roster/eventtable"
 	"lcbgwd/internal/edge/access"
 	"lcbgwd/internal/edge/engine"
+	"lcbgwd/internal/edge/keeper"
 	"lcbgwd/internal/edge/listen"
 	"lcbgwd/internal/edge/port"
 	"lcbgwd/internal/edge/tcpconn"
@@ -54,6 +55,7 @@ type Gateway struct {
 	webSockets  *wsconn.Server
 	ports       *port.Set
 	uplinks     uplink.Dialer
+	keeper      *keeper.Keeper
 
 	server       *http.Server
 	publisher    *discovery.Publisher
@@ -81,7 +83,7 @@ func Start(settings Settings, options Options) (*Gateway, error) {
 		reload:       status.Reload{At: time.Now(), OK: true},
 	}
 	id := settings.ownID()
-	g.settings.NodeID = id
+	g.settings.NodeID, g.settings.StateDir = id, settings.StateDir
 	g.named.Store(&namedEvents{})
 	history := monitor.NewHistory(func(read func()) { g.engine.Do(read) })
 	g.startEdge(core.New(core.Config{
@@ -100,12 +102,13 @@ func Start(settings Settings, options Options) (*Gateway, error) {
 		g.log.Info("no node_id is set, so the gateway takes one for this machine from the shared do-it-yourself range",
 			"advice", "For one that is sure to be unique, get a free range at registry.openlcb.org and set node_id.")
 	}
+	g.remember(settings.StateDir)
 	g.catalog = events.NewCatalog(func(read func(*eventtable.Table)) {
 		g.engine.Do(func() { read(g.engine.Router().Events()) })
 	})
 	g.publisher = discovery.NewPublisher(g.log)
 	g.server = web.NewServer(view{g}, history, metrics.Handler(view{g}.Status), g.log)
-	g.server.Handler = g.webSockets.Handler(g.server.Handler)
+	g.server.Handler = g.webSockets.Handler(web.WithForget(g.server.Handler, g.forget))
 	// Serve only returns once the server is closed, since its listener has no other error.
 	g.engine.Go(func() { _ = g.server.Serve(g.listeners.HTTP()) })
 
@@ -138,6 +141,7 @@ func (g *Gateway) Close() {
 	g.closed = true
 	g.publisher.Close()
 	g.listeners.Close()
+	g.keeper.Close()
 
 	drained := func() bool {
 		return g.ports.Drained() && g.connections.Drained(func(tcpconn.Role) bool { return true })

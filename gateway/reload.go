@@ -15,7 +15,7 @@ import (
 
 // Reload applies the settings that load returns, and logs and records the outcome. Links that the
 // change does not touch lose nothing. After an error, from load or from a listener, nothing has
-// changed. A new node ID needs a restart, which the log says; the rest is applied.
+// changed. A new node ID or state directory needs a restart, which the log says; the rest is applied.
 func (g *Gateway) Reload(load func() (Settings, error)) error {
 	g.changing.Lock()
 	defer g.changing.Unlock()
@@ -34,6 +34,10 @@ func (g *Gateway) Reload(load func() (Settings, error)) error {
 	}
 	if id := settings.ownID(); id != g.settings.NodeID {
 		g.log.Warn("node_id has changed, which needs a restart", "running", g.settings.NodeID.String(), "in_file", id.String(),
+			"advice", "Run: sudo systemctl restart lcbgwd")
+	}
+	if settings.StateDir != g.settings.StateDir {
+		g.log.Warn("state_dir has changed, which needs a restart", "running", g.settings.StateDir, "in_file", settings.StateDir,
 			"advice", "Run: sudo systemctl restart lcbgwd")
 	}
 	g.apply(settings, plan)
@@ -55,7 +59,7 @@ func (g *Gateway) prepare(settings Settings) (*listen.Plan, error) {
 // apply does the part of a change that cannot fail.
 func (g *Gateway) apply(settings Settings, plan *listen.Plan) {
 	settings = settings.clone()
-	settings.NodeID = g.settings.NodeID
+	settings.NodeID, settings.StateDir = g.settings.NodeID, g.settings.StateDir
 	ports := g.wantedPorts(settings)
 	g.retire(settings, ports, plan)
 

@@ -38,6 +38,9 @@ type Settings struct {
 	// HealthEvents makes the gateway's node a producer of two events: its node ID followed by 00.01
 	// when all is well, and by 00.02 when there is a problem.
 	HealthEvents bool
+	// StateDir is a folder in which the gateway remembers the layout from one start to the next. Empty
+	// is none. A fault of it is a warning, and a reload does not change it.
+	StateDir string
 }
 
 // Segment is one alias space, whose ports exchange frames as on one wire.

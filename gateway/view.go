@@ -64,6 +64,7 @@ func (g *Gateway) completeStatus(st *status.Status) {
 	st.Problems = append(st.Problems, g.gate.Problems()...)
 	st.Problems = append(st.Problems, g.listeners.Problems()...)
 	st.Problems = append(st.Problems, g.named.Load().problems...)
+	st.Problems = append(st.Problems, g.keeper.Problems()...)
 	if !st.Reload.OK {
 		st.Problems = append(st.Problems, status.Problem{
 			Kind: status.ProblemReloadFailed, Severity: status.SeverityError, Since: st.Reload.At,

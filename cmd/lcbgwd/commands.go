@@ -23,6 +23,7 @@ var program = cmdline.Program{
 		cli.Events,
 		cli.Monitor,
 		cli.Report,
+		cli.Forget,
 		versionCommand,
 	},
 	Hint: func(word string) string {

@@ -91,7 +91,7 @@ func serve(ctx context.Context, from source, stderr io.Writer) error {
 	if from.file == "" {
 		loaded.Settings.HTTPListen = httpport.Choose("", inherited)
 	}
-	running, err := gateway.Start(loaded.Settings, gateway.Options{
+	running, err := gateway.Start(withStateDir(loaded), gateway.Options{
 		Logger: logger, Version: buildVersion(), Listeners: inherited, ShowSettings: showSettings(log),
 	})
 	if err != nil {
@@ -130,7 +130,7 @@ func reload(ctx context.Context, running *gateway.Gateway, from source, log *log
 		next, warnings, err := from.load(ctx)
 		logWarnings(log.Logger(), warnings)
 		loaded = next
-		return next.Settings, err
+		return withStateDir(next), err
 	})
 	// The gateway has logged the outcome.
 	if err == nil {
@@ -138,8 +138,12 @@ func reload(ctx context.Context, running *gateway.Gateway, from source, log *log
 	}
 }
 
+func withStateDir(loaded config.Config) gateway.Settings {
+	return loaded.OrStateDir(systemd.StateDirectory()).Settings
+}
+
 func showSettings(log *logging.Log) func(gateway.Settings) string {
 	return func(settings gateway.Settings) string {
-		return config.Config{Settings: settings, LogLevel: log.Level()}.TOML()
+		return config.Config{Settings: settings, LogLevel: log.Level(), NoState: settings.StateDir == "" && systemd.StateDirectory() != ""}.TOML()
 	}
 }

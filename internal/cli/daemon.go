@@ -62,9 +62,22 @@ func (d daemon) String() string { return d.base.Redacted() }
 
 // open returns a successful reply of the given type.
 func (d daemon) open(ctx context.Context, path string, query url.Values, contentType string) (*http.Response, error) {
+	response, err := d.send(ctx, http.MethodGet, path, query)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.check(response, contentType); err != nil {
+		response.Body.Close()
+		return nil, err
+	}
+	return response, nil
+}
+
+// send returns any reply.
+func (d daemon) send(ctx context.Context, method, path string, query url.Values) (*http.Response, error) {
 	address := d.base.JoinPath(path)
 	address.RawQuery = query.Encode()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
+	request, err := http.NewRequestWithContext(ctx, method, address.String(), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -77,10 +90,6 @@ func (d daemon) open(ctx context.Context, path string, query url.Values, content
 	response, err := client.Do(request)
 	if err != nil {
 		return nil, d.unreachable(err)
-	}
-	if err := d.check(response, contentType); err != nil {
-		response.Body.Close()
-		return nil, err
 	}
 	return response, nil
 }

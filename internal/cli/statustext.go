@@ -125,6 +125,9 @@ func (t table) nodes(nodes []status.Node, now time.Time) {
 	t.row("NODE ID", "ALIAS", "WHERE", "KIND", "HEARD", "NAME", "PRODUCT")
 	for _, node := range nodes {
 		where, heard := cmp.Or(node.Segment, tcpPlace)+" "+cmp.Or(node.Gateway, node.Link), roughly(now.Sub(node.LastHeard))+" ago"
+		if node.LastHeard.IsZero() {
+			heard = "not since the start"
+		}
 		if node.State == status.NodeSilent {
 			heard = "SILENT, " + heard
 		}

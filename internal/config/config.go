@@ -28,6 +28,8 @@ const (
 type Config struct {
 	Settings gateway.Settings
 	LogLevel slog.Level
+	// NoState is set by an empty state_dir, which declines the state directory that systemd offers.
+	NoState bool
 }
 
 // Default is the configuration without a file: one segment and the default ports. canInterface

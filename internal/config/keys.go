@@ -36,6 +36,7 @@ var topKeys = []key[Config]{
 	flag("watch_nodes", func(c *Config) *bool { return &c.Settings.WatchNodes }),
 	flag("health_events", func(c *Config) *bool { return &c.Settings.HealthEvents }),
 	filePath("event_names", func(c *Config) *string { return &c.Settings.EventNames }),
+	stateDir(),
 }
 
 var segmentKeys = []key[gateway.Segment]{

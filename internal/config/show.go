@@ -22,6 +22,9 @@ func (c Config) TOML() string {
 	if len(allowed(&c).Items()) == 0 {
 		file.WriteString("# allow is not set: loopback, private and link-local addresses may connect, and this machine's IPv6 networks\n")
 	}
+	if c.Settings.StateDir == "" && !c.NoState {
+		file.WriteString("# state_dir is not set: the layout is remembered only under systemd, in the service's state directory\n")
+	}
 	showKeys(&file, topKeys, &c)
 	for _, segment := range c.Settings.Segments {
 		fmt.Fprintf(&file, "\n[%s]\n", toml.Key{segmentTable, segment.Name})

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"lcbgwd/internal/core/boards"
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/distress"
 	"lcbgwd/internal/core/link"
@@ -49,6 +50,7 @@ type Router struct {
 	routes   *route.Table
 	loops    *loop.Guard
 	roster   *roster.Roster
+	boards   *boards.Register
 	own      *ownnode.Node
 	gateways *overview.Overview
 	distress distress.Listener
@@ -72,6 +74,7 @@ func New(config Config, now time.Time) *Router {
 	r.routes = route.New(responder.Node{ID: config.NodeID, Info: config.Info, Protocols: ownnode.Protocols}, c, r.report)
 	r.loops = loop.New(r.routes, c, r.report, r.random)
 	r.roster = roster.New(r.routes, c, r.report, config.Seed)
+	r.boards = boards.New(boards.Below{Clock: c, Report: r.report, Routes: r.routes, Roster: r.roster, HasSegment: r.hasSegment}, config.Seed)
 	r.report.Overhear = r.roster.Overhear
 	r.addOwnNode()
 	r.routes.ReportTo(r.loops, aboveRoutes{r.roster, r})
@@ -113,6 +116,7 @@ func (r *Router) Watch() {
 func (r *Router) WatchNodes(on bool) {
 	r.roster.WatchNodes(on)
 	r.gateways.Watch(on)
+	r.boards.WatchNodes(on)
 }
 
 // StopInput makes the router ignore all further frames and messages, so that its queues can drain.

@@ -28,6 +28,7 @@ func (r *Router) AddSegment(name string) *Segment {
 		})
 		return s.linkLayer
 	})
+	s.RestoreProxyAliases(r.boards.TakeAliases(name))
 	r.segments = append(r.segments, s)
 	return s
 }

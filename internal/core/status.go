@@ -14,7 +14,7 @@ func (r *Router) Refused(reason status.Refusal) { r.report.Counters.Refusals[rea
 func (l *Link) Describe(describe func(*status.Bus) []status.Problem) { l.describe = describe }
 
 // Nodes returns the nodes, in no particular order.
-func (r *Router) Nodes() []status.Node { return r.roster.Nodes() }
+func (r *Router) Nodes() []status.Node { return append(r.roster.Nodes(), r.boards.Nodes()...) }
 
 // NodeName returns the user's name for a node, else its model, else nothing.
 func (r *Router) NodeName(id olcb.NodeID) string { return r.roster.Name(id) }
@@ -28,7 +28,9 @@ func (r *Router) Status() status.Status {
 		NamesPending: r.roster.NamesPending(), Counters: r.report.Totals(),
 		Events: r.roster.EventKnowledge(),
 	}
-	st.Nodes, st.SilentNodes = r.roster.Counts()
+	nodes, silent := r.roster.Counts()
+	st.Nodes, st.SilentNodes = nodes+r.boards.Away(), silent+r.boards.Away()
+	st.Problems = append(st.Problems, r.boards.Problems()...)
 	for _, s := range r.segments {
 		described, traffic := s.routing.Status(), s.traffic()
 		described.Links, described.FramesIn, described.FramesOut = s.describeLinks(&st.Problems), traffic.In, traffic.Out

@@ -155,6 +155,18 @@ const (
 	GatewayLeftShown   = 24 * time.Hour
 )
 
+// What the gateway remembers.
+const (
+	// RememberedNodes bounds the boards, the gateways and the visitors, each by themselves.
+	RememberedNodes   = 4096
+	RememberedProxies = 65536
+	BoardsAwaited     = time.Minute
+	ProxyAwaited      = time.Hour
+	StateFileBytes    = 32 << 20
+	StateSaveGap      = 5 * time.Minute
+	StateDiskPatience = 5 * time.Second
+)
+
 // Events and their names.
 const (
 	// IdentifiedEvents counts an event or a range once for each node that produces or consumes it.

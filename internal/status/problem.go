@@ -76,6 +76,7 @@ const (
 	ProblemRefused         ProblemKind = "connection_refused"
 	ProblemHTTPUnavailable ProblemKind = "http_unavailable"
 	ProblemEventNames      ProblemKind = "event_names"
+	ProblemStateFile       ProblemKind = "state_file"
 
 	ProblemBrownout        ProblemKind = "brownout"
 	ProblemGatewayVanished ProblemKind = "gateway_vanished"

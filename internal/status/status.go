@@ -100,10 +100,11 @@ type Node struct {
 	// Link is the name of the port or connection, and empty for the gateway's own node.
 	Link string `json:"link,omitempty"`
 	// Gateway is the name of the gateway at the other end of that connection, if one is known.
-	Gateway   string    `json:"gateway,omitempty"`
-	Own       bool      `json:"own,omitempty"`
-	Kind      NodeKind  `json:"kind"`
-	State     NodeState `json:"state"`
+	Gateway string    `json:"gateway,omitempty"`
+	Own     bool      `json:"own,omitempty"`
+	Kind    NodeKind  `json:"kind"`
+	State   NodeState `json:"state"`
+	// LastHeard is zero for a remembered board that has not been heard since the start.
 	LastHeard time.Time `json:"last_heard"`
 	// Starts counts how often the gateway has heard the node start, and LastStart is the latest time.
 	Starts    uint32    `json:"starts,omitempty"`

@@ -46,7 +46,7 @@ var table = map[string][]string{
 		"route",
 		"loop",
 		"roster",
-		"distress memorymap ownnode",
+		"boards distress memorymap ownnode",
 		"overview",
 	},
 	"internal/edge/": {

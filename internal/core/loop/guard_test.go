@@ -30,6 +30,7 @@ func (noRoster) NodeRestarted(*route.Node)       {}
 func (noRoster) NodeAsked(*route.Node)           {}
 func (noRoster) NodeCalledOut(*route.Node)       {}
 func (noRoster) AllAsked()                       {}
+func (noRoster) EventsAsked(*route.Node)         {}
 func (noRoster) AllWanted()                      {}
 
 func newRig() *rig {

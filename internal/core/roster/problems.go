@@ -18,10 +18,12 @@ const (
 	quickestRestart = 100 * time.Millisecond
 	silentNamed     = 5
 	togetherGap     = 10 * time.Second
-	timeOfDay       = "15:04:05 on 2 January"
 
-	oneSilentAdvice = "Check its power and its cable. If it was removed on purpose, this goes by itself after a day."
+	oneSilentAdvice = "Check its power and its cable. If it was removed on purpose, run lcbgwd forget with its name on the gateway's machine."
 )
+
+// TimeOfDay is the form of a time in a problem's sentence.
+const TimeOfDay = "15:04:05 on 2 January"
 
 // noteStart takes a node that has sent Initialization Complete.
 func (r *Roster) noteStart(e *entry) {
@@ -93,8 +95,8 @@ func (r *Roster) silentProblem(group []*entry, moment time.Time) status.Problem 
 	if more := len(group) - len(labels); more > 0 {
 		who += fmt.Sprintf(" and %d more", more)
 	}
-	when := func(then time.Time) string { return status.Corrected(then, r.clock.Now()).Format(timeOfDay) }
-	const removed = " If they were removed on purpose, this goes by itself after a day."
+	when := func(then time.Time) string { return status.Corrected(then, r.clock.Now()).Format(TimeOfDay) }
+	const removed = " For each that was removed on purpose, run lcbgwd forget with its name on the gateway's machine."
 	// Quiet nodes are asked one after another, so even those of one supply were last heard some time apart.
 	switch closeTogether := togetherGap + time.Duration(len(group))*watchGap; {
 	case len(group) == 1:

@@ -34,6 +34,7 @@ type Roster struct {
 	watchTimer *clock.Timer
 	fetcher    fetcher
 	events     *eventtable.Table
+	memory     Memory
 	// surveyed has the links whose nodes have all been asked to speak since the link came up.
 	surveyed map[*link.Link]bool
 }
@@ -58,7 +59,7 @@ type entry struct {
 // New returns an empty roster.
 func New(routes *route.Table, c *clock.Clock, recorder *report.Recorder, seed uint64) *Roster {
 	r := &Roster{routes: routes, clock: c, report: recorder, entries: map[olcb.NodeID]*entry{}, surveyed: map[*link.Link]bool{}}
-	r.events = eventtable.New(seed)
+	r.events, r.memory = eventtable.New(seed), noMemory{}
 	r.fetcher.pace, r.questions.review, r.watchTimer = c.NewTimer(r.fetchNames), c.NewTimer(r.reviewQuestions), c.NewTimer(r.watchNext)
 	return r
 }
@@ -80,9 +81,10 @@ func (r *Roster) NodeRemoved(n *route.Node) {
 
 // NodeAdded takes a node that is new, or back after a silence.
 func (r *Roster) NodeAdded(n *route.Node) {
+	defer r.memory.Added(n)
 	e := r.entries[n.ID]
 	if e == nil {
-		e = &entry{node: n}
+		e = &entry{node: n, names: names{info: r.memory.Info(n.ID)}}
 		r.entries[n.ID] = e
 		r.events.Add(n.ID)
 		r.wantNames(e)
@@ -104,12 +106,15 @@ func (r *Roster) forget(e *entry) {
 	}
 	r.dropNames(e)
 	delete(r.entries, e.node.ID)
-	r.events.Forget(e.node.ID)
+	if !r.memory.Keeps(e.known()) {
+		r.events.Forget(e.node.ID)
+	}
 }
 
 // Spoke takes each message of a node.
 func (r *Roster) Spoke(n *route.Node, message olcb.Message) {
 	r.events.Hear(&message, r.clock.Now())
+	r.memory.Hear(message)
 	if message.MTI == olcb.ProtocolSupportReply && len(message.Data) > 2 {
 		r.entries[n.ID].inBootloader = responder.Protocols(message.Data[2])&responder.FirmwareUpgradeActive != 0
 	}
@@ -137,7 +142,7 @@ func (r *Roster) Name(id olcb.NodeID) string {
 	if e := r.entries[id]; e != nil {
 		return displayName(e.names.info)
 	}
-	return ""
+	return displayName(r.memory.Info(id))
 }
 
 func displayName(info olcb.NodeInfo) string {
@@ -148,11 +153,11 @@ func displayName(info olcb.NodeInfo) string {
 func (r *Roster) Nodes() []status.Node {
 	r.dropLongSilent()
 	self := r.routes.Self()
-	own := describe(self.ID, self.Info)
+	own := Describe(self.ID, self.Info)
 	own.Own, own.Kind, own.LastHeard = true, status.NodeFull, r.clock.Now()
 	nodes := append(make([]status.Node, 0, len(r.entries)+1), own)
 	for _, e := range r.entries {
-		n, described := e.node, describe(e.node.ID, e.names.info)
+		n, described := e.node, Describe(e.node.ID, e.names.info)
 		described.Kind, described.LastHeard = n.Kind, n.Heard
 		described.Starts, described.LastStart = e.startCount, e.starts[0]
 		described.Segment, described.Link, described.Gateway = n.Place.Link.Segment, n.Place.Link.Name, n.Place.Link.Gateway
@@ -173,7 +178,8 @@ func (r *Roster) Counts() (all, silent int) {
 	return len(r.entries) + 1, r.silent.Len()
 }
 
-func describe(id olcb.NodeID, info olcb.NodeInfo) status.Node {
+// Describe returns a node that is present, with its names made fit to show.
+func Describe(id olcb.NodeID, info olcb.NodeInfo) status.Node {
 	return status.Node{
 		ID: id.String(), Name: displayName(info), State: status.NodePresent,
 		Manufacturer: status.Printable(info.Manufacturer), Model: status.Printable(info.Model),

@@ -101,6 +101,7 @@ func (c *eventListing) reviewNow() {
 		e := c.pending[n]
 		if e != nil && !e.begun && !c.askAll && !s.table.InExchange(n.ID) && s.table.clock.Since(e.since) >= askDelay && (quiet || !e.prompted) {
 			e.begun, c.lastNews = true, now
+			s.table.upper.EventsAsked(n)
 			s.table.Say(olcb.Message{MTI: olcb.IdentifyEventsAddressed, Source: s.table.self.ID, Destination: n.ID})
 		}
 		return e == nil || e.begun
@@ -123,8 +124,9 @@ func (c *eventListing) askEveryone() {
 			return
 		}
 	}
-	for _, e := range c.pending {
+	for n, e := range c.pending {
 		e.begun = true
+		s.table.upper.EventsAsked(n)
 	}
 	c.lastNews = s.table.clock.Now()
 	question := olcb.Message{MTI: olcb.IdentifyEventsGlobal, Source: s.table.self.ID}

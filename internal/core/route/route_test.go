@@ -37,6 +37,7 @@ func (u upperNotes) NodeRestarted(*Node)     { u.note("restarted") }
 func (u upperNotes) NodeAsked(*Node)         { u.note("asked") }
 func (u upperNotes) NodeCalledOut(*Node)     { u.note("called out") }
 func (u upperNotes) AllAsked()               { u.note("all asked") }
+func (upperNotes) EventsAsked(*Node)         {}
 func (u upperNotes) AllWanted()              { u.note("all wanted") }
 
 type signNotes struct{ *news }

@@ -21,6 +21,8 @@ type Upper interface {
 	AllAsked()
 	// AllWanted says that a tool has asked for every alias.
 	AllWanted()
+	// EventsAsked takes a node that a filter has asked for all its events.
+	EventsAsked(*Node)
 }
 
 // LoopSigns takes what may show a loop, or two nodes with one ID.

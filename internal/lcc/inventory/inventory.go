@@ -63,10 +63,6 @@ type Gateway struct {
 	Name string
 	// Page is the address of its status page, or empty.
 	Page string
-	// Left is set if it stopped in good order.
-	Left bool
-	// AbsentFor is how long this gateway has run since the other was last there.
-	AbsentFor time.Duration
 }
 
 // Proxy is the alias under which the gateway stands in for a node on a segment.
@@ -74,4 +70,15 @@ type Proxy struct {
 	Segment string
 	Node    olcb.NodeID
 	Alias   aliasmap.Alias
+}
+
+// Equal reports whether two inventories hold the same.
+func (all Inventory) Equal(other Inventory) bool {
+	return slices.EqualFunc(all.Boards, other.Boards, Board.equal) && slices.Equal(all.Gateways, other.Gateways) &&
+		slices.Equal(all.Proxies, other.Proxies) && slices.Equal(all.Visitors, other.Visitors)
+}
+
+func (b Board) equal(other Board) bool {
+	return b.ID == other.ID && b.Info == other.Info && b.Kind == other.Kind && b.Place == other.Place &&
+		b.AbsentFor == other.AbsentFor && b.Listed == other.Listed && b.Events.Equal(other.Events)
 }

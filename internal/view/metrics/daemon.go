@@ -28,6 +28,7 @@ var problemKinds = []status.ProblemKind{
 	status.ProblemBusFull, status.ProblemOverload, status.ProblemDuplicateID, status.ProblemLoop,
 	status.ProblemNodeSilent, status.ProblemNodeRestarting, status.ProblemClientDropped,
 	status.ProblemReloadFailed, status.ProblemRefused, status.ProblemHTTPUnavailable, status.ProblemEventNames,
+	status.ProblemStateFile,
 	status.ProblemControlMode, status.ProblemWrongAdapter, status.ProblemAdapterErrors,
 	status.ProblemBrownout, status.ProblemGatewayVanished,
 }

@@ -1,5 +1,5 @@
 // Package web serves the status page, the JSON API, the monitor, the report, the metrics and the
-// health check. All of it is read-only.
+// health check. All of it is read-only but the route of WithForget.
 package web
 
 import (

@@ -58,6 +58,11 @@ type node struct {
 	// round is the table's when the node came. It has been asked since, if that has moved on.
 	round            uint64
 	listed, refusing bool
+	// version is the table's from when the node last changed its list. changed is the time of that, or of a question.
+	version uint64
+	changed time.Time
+	// recalled is set while its claims are from before it was out of hearing, and askedAgain by a question since.
+	recalled, askedAgain bool
 }
 
 // New returns an empty table. The seed keeps anyone from choosing IDs that collide in it.
@@ -86,10 +91,16 @@ func (t *Table) Hear(message *olcb.Message, now time.Time) {
 	}
 	switch role, identifies := roleIn(message.MTI); {
 	case hasEvent && identifies:
+		if t.relists(n, now) {
+			t.dropClaims(n)
+			t.list(n)
+		}
 		if !t.isListed(n) && t.round > 0 && now.Sub(t.askedAt) < answering {
 			t.list(n)
 		}
-		t.claim(n, role, event)
+		if t.claim(n, role, event) {
+			n.version, n.changed = t.version, now
+		}
 		if role == Produces {
 			t.noteState(n, message.MTI, event, now)
 		}
@@ -97,15 +108,19 @@ func (t *Table) Hear(message *olcb.Message, now time.Time) {
 		// A node that starts identifies all its events (Event Transport §6.2), and they may have changed.
 		t.dropClaims(n)
 		t.list(n)
+		n.version, n.changed = t.version, now
+	case message.MTI == olcb.IdentifyEventsAddressed:
+		t.Asked(message.Destination, now)
 	case message.MTI == olcb.IdentifyEventsGlobal:
 		t.round, t.askedAt, t.listed = t.round+1, now, len(t.nodes)
 	}
 }
 
 // Asked takes a node that someone has asked for all its events, with an addressed Identify Events.
-func (t *Table) Asked(id olcb.NodeID) {
+func (t *Table) Asked(id olcb.NodeID, now time.Time) {
 	if n := t.nodes[id]; n != nil {
 		t.list(n)
+		n.askedAgain, n.changed = true, now
 	}
 }
 
@@ -156,17 +171,19 @@ func (t *Table) list(n *node) {
 	}
 }
 
-func (t *Table) claim(n *node, role Role, event olcb.EventID) {
+func (t *Table) claim(n *node, role Role, event olcb.EventID) (added bool) {
 	switch {
 	case n == nil || n.claims[role].has(event):
 	case t.claims < limits.IdentifiedEvents:
 		n.claims[role].add(event)
 		t.claims++
 		t.version++
+		return true
 	case !n.refusing:
 		n.refusing = true
 		t.refusing++
 	}
+	return false
 }
 
 func (t *Table) dropClaims(n *node) {
@@ -176,14 +193,14 @@ func (t *Table) dropClaims(n *node) {
 	if n.refusing {
 		t.refusing--
 	}
-	n.claims, n.states, n.refusing = [roles]set[olcb.EventID]{}, nil, false
+	n.claims, n.states, n.refusing, n.recalled = [roles]set[olcb.EventID]{}, nil, false, false
 	t.version++
 }
 
 // Knowledge says how complete a table is.
 type Knowledge struct {
-	// Listed counts the nodes that have started, or were asked for their events, in the table's hearing.
-	Listed int
+	// Of Nodes, Listed have started or were asked for their events in the table's hearing, or in an earlier run's.
+	Nodes, Listed int
 	// Full is set while a node's claims are missing for lack of room.
 	Full bool
 	// Forgotten counts the reported events for which there was no room, or that have made room for others.
@@ -192,5 +209,5 @@ type Knowledge struct {
 
 // Knowledge takes constant time.
 func (t *Table) Knowledge() Knowledge {
-	return Knowledge{Listed: t.listed, Full: t.refusing > 0, Forgotten: t.reports.forgotten}
+	return Knowledge{Nodes: len(t.nodes), Listed: t.listed, Full: t.refusing > 0, Forgotten: t.reports.forgotten}
 }

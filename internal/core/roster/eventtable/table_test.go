@@ -98,7 +98,7 @@ func TestKnowledgeCountsTheNodesThatWereAskedOrStarted(t *testing.T) {
 		{"a node identifies one event", identified(detector, 0), 0},
 		{"a node starts", func() { table.say(signals, olcb.InitializationCompleteSimple, 0) }, 1},
 		{"it starts again", func() { table.say(signals, olcb.InitializationComplete, 0) }, 1},
-		{"a tool asks one node", func() { table.Asked(detector) }, 2},
+		{"a tool asks one node", func() { table.Asked(detector, time.Time{}) }, 2},
 		{"it asks all", func() { table.say(tool, 0x0970, 0) }, 3},
 		{"a node not heard before answers", identified(4, time.Second), 4},
 		{"another speaks an hour later", identified(5, time.Hour), 4},

@@ -16,7 +16,8 @@ export const place = (node) => (node.own ? "This gateway" : node.segment || "Ope
 // sinceFetch returns how old a time was when the list came.
 export const sinceFetch = (time) => fetchedAt - Date.parse(time);
 
-export const lastHeard = (node) => ago(node.own ? 0 : sinceFetch(node.last_heard));
+// A remembered board that has not been heard in this run has the year 1.
+export const lastHeard = (node) => (Date.parse(node.last_heard) < 0 ? "not since the start" : ago(node.own ? 0 : sinceFetch(node.last_heard)));
 
 export const isSilent = (node) => node.state === "silent";
 
