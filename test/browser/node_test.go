@@ -29,7 +29,7 @@ func TestANodeOpensAtAnAddressOfItsOwn(t *testing.T) {
 	page.sees("#event-rows", "Yard signals")
 
 	page.click(`#node-rows a[href$="8C.01"]`)
-	for _, fact := range []string{"<u>Panel</u>", "Maker Board", "hardware 1 · software 2", "Segment main", "alias 123", "1 start heard"} {
+	for _, fact := range []string{"<u>Panel</u>", "Maker Board", "Hardware version\n1", "Software version\n2", "Segment main", "Alias\n123", "Started once"} {
 		page.sees("#detail", fact)
 	}
 	page.sees("#producer-rows", firstButton)

@@ -2,7 +2,7 @@
 // can be shared and Back closes it.
 import { byId, html, patch, setText } from "./dom.js";
 import { eventTable } from "./eventtable.js";
-import { ago, counted, dotted, number } from "./format.js";
+import { dotted, duration, number } from "./format.js";
 import { findNode, isSilent, lastHeard, place, sinceFetch } from "./nodes.js";
 
 const pageSize = matchMedia("(max-width: 760px)").matches ? 5 : 8;
@@ -25,15 +25,18 @@ function starts(node) {
   if (!node.starts) {
     return "None heard since the gateway started";
   }
-  return `${counted(node.starts, "start")} heard, the last ${ago(sinceFetch(node.last_start)).replace("now", "just now")}`;
+  const when = `${duration(sinceFetch(node.last_start))} ago`;
+  return node.starts === 1 ? `Started once, ${when}` : `Started ${number(node.starts)} times, last ${when}`;
 }
 
 function facts(node) {
   return [
     ["Description", node.description],
     ["Product", [node.manufacturer, node.model].filter(Boolean).join(" ")],
-    ["Versions", dotted(node.hardware_version && `hardware ${node.hardware_version}`, node.software_version && `software ${node.software_version}`)],
-    ["Place", dotted(node.segment ? `Segment ${node.segment}` : place(node), node.gateway, node.link, node.alias && `alias ${node.alias}`)],
+    ["Hardware version", node.hardware_version],
+    ["Software version", node.software_version],
+    ["Place", dotted(node.segment ? `Segment ${node.segment}` : place(node), node.gateway, node.link)],
+    ["Alias", node.alias],
     ["Kind", kinds[node.kind]],
     ["Last heard", !node.own && lastHeard(node)],
     ["Restarts", !node.own && starts(node)],
