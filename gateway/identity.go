@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"strings"
 
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/olcb"
 )
 
@@ -41,7 +42,7 @@ func hostName() string {
 
 func (g *Gateway) nodeInfo(settings Settings) olcb.NodeInfo {
 	return olcb.NodeInfo{
-		Manufacturer: "lcbgwd", Model: "LCC gateway",
+		Manufacturer: gatewayproto.Manufacturer, Model: "LCC gateway",
 		HardwareVersion: runtime.GOOS + "/" + runtime.GOARCH, SoftwareVersion: g.version,
 		UserName: settings.Name, UserDescription: settings.Description,
 	}

@@ -1,14 +1,14 @@
 package sim
 
 import (
-	"lcbgwd/internal/core/overview"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/olcb"
 )
 
 // SetName has the gateway say what the daemon says of itself, so that other gateways know it for one.
 func (g *Gateway) SetName(name string) {
 	g.always(func() {
-		g.Router.SetInfo(olcb.NodeInfo{Manufacturer: overview.Manufacturer, Model: "LCC gateway", UserName: name})
+		g.Router.SetInfo(olcb.NodeInfo{Manufacturer: gatewayproto.Manufacturer, Model: "LCC gateway", UserName: name})
 	})
 }
 

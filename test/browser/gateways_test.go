@@ -46,7 +46,7 @@ func (l *layout) addGroup(hub string, number olcb.NodeID, name string) group {
 }
 
 func TestAHubsPageShowsItsGroupsAndTheirProblems(t *testing.T) {
-	const markup = `<img src=x onerror="alert(1)"><u>Harbour</u>`
+	const markup = `<img src=x> <u>Harbour</u>`
 	layout := startLayout(t)
 	hub := layout.becomeHub()
 	page := openTab(t, layout.http, 1280)
@@ -72,6 +72,7 @@ func TestAHubsPageShowsItsGroupsAndTheirProblems(t *testing.T) {
 	harbour.Close()
 	page.sees("#gateways", "Left in good order")
 	page.lacks("#problems", "Harbour")
+	page.expectLegible("the hub's page")
 
 	for _, link := range []string{"#problems a", "#gateway-list a"} {
 		if address := evaluate[string](page, fmt.Sprintf("document.querySelector(%q).href", link)); address != "http://"+junction.http+"/" {

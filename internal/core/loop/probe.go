@@ -8,16 +8,14 @@ import (
 
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 
 const (
-	// A probe is a global Verify Node ID for a random ID under probePrefix. No node has such an ID, since
-	// Unique Identifiers §5.13 forbids the range, and gateways know each other's probes by it.
-	probePrefix = 0xFF4C
 	// helloKey is no probe. It answers one on a bus, so that its sender knows of this gateway too.
-	helloKey   = probePrefix << 32
+	helloKey   = gatewayproto.ProbeBase
 	probeLife  = 30 * time.Second
 	checkLife  = time.Second
 	suspectGap = time.Second
@@ -32,6 +30,7 @@ const (
 // That frame serves as a probe before the gateway has an alias to send a real one with.
 type probeKey uint64
 
+// probe is a global Verify Node ID for a random ID above gatewayproto.ProbeBase.
 type probe struct {
 	key probeKey
 	// left lists the links that it was sent on singly, and everywhere is set if it went to all.
@@ -100,12 +99,12 @@ func probeIn(mti olcb.MTI, data []byte) (probeKey, bool) {
 		return 0, false
 	}
 	id, present := olcb.ReadNodeID(data)
-	return probeKey(id), present && id>>32 == probePrefix
+	return probeKey(id), present && gatewayproto.IsProbeID(id)
 }
 
 // takeProbe says PassOn for another gateway's probe that comes in for the first time.
 func (g *Guard) takeProbe(l *link.Link, key probeKey) Verdict {
-	if key == helloKey {
+	if key == probeKey(helloKey) {
 		l.ToGateway = true
 		return Drop
 	}

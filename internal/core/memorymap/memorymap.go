@@ -15,8 +15,6 @@ import (
 )
 
 const (
-	// Space is the address space that other gateways read.
-	Space = 0x47
 	// Version changes only if a reader of the old layout would misread the new one.
 	Version = 1
 	// HeadBytes is the length of the head, which stands at address 0.
@@ -87,7 +85,7 @@ type Content struct {
 	Report       Report
 }
 
-// Bytes returns the memory of Space.
+// Bytes returns the memory of gatewayproto.StatusSpace.
 func (c Content) Bytes() []byte {
 	var flags byte
 	if c.WatchesNodes {

@@ -4,16 +4,16 @@ import (
 	"slices"
 
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/olcb"
 )
 
 // On OpenLCB-TCP each message names the gateway that sends it. GridConnect has nothing like that, so
 // two gateways greet each other there. A greeting looks like a loop probe, and is not passed on.
 const (
-	probePrefix = 0xFF4C
 	// acceptedGreeting answers the first probe of a client, and dialledGreeting answers that on an uplink.
-	acceptedGreeting olcb.NodeID = probePrefix<<32 | 1
-	dialledGreeting  olcb.NodeID = probePrefix<<32 | 2
+	acceptedGreeting = gatewayproto.ProbeBase | 1
+	dialledGreeting  = gatewayproto.ProbeBase | 2
 )
 
 // connection is a client or an uplink, with the node at its other end.
@@ -80,7 +80,7 @@ func (o *Overview) Sender(l *link.Link, id olcb.NodeID) {
 // greeting, which must go no further. On a segment, sender returns the node that has the frame's alias.
 func (o *Overview) Probed(l *link.Link, data []byte, sender func() olcb.NodeID) (isGreeting bool) {
 	wanted, _ := olcb.ReadNodeID(data)
-	if wanted>>32 != probePrefix {
+	if !gatewayproto.IsProbeID(wanted) {
 		return false
 	}
 	isGreeting = wanted == acceptedGreeting || wanted == dialledGreeting

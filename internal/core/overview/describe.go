@@ -38,7 +38,7 @@ func (o *Overview) Describe(st *status.Status) {
 			st.Problems = append(st.Problems, p)
 		}
 		if o.misses(g) {
-			st.Problems = append(st.Problems, o.vanishedProblem(g))
+			st.Problems = append(st.Problems, o.vanishedProblem(g, cmp.Or(st.Name, st.NodeID)))
 		}
 		st.Problems = append(st.Problems, o.describeSilent(g, &described)...)
 		st.Gateways = append(st.Gateways, described)
@@ -94,7 +94,7 @@ func (o *Overview) misses(g *gateway) bool {
 	}
 }
 
-func (o *Overview) vanishedProblem(g *gateway) status.Problem {
+func (o *Overview) vanishedProblem(g *gateway, ownName string) status.Problem {
 	what := "has vanished"
 	switch {
 	case g.link == nil:
@@ -114,16 +114,17 @@ func (o *Overview) vanishedProblem(g *gateway) status.Problem {
 	}
 	return status.Problem{
 		Kind: status.ProblemGatewayVanished, Severity: status.SeverityError, Since: g.since, Node: g.id.String(),
-		Summary: summary, Advice: vanishedAdvice(g),
+		Summary: summary, Advice: vanishedAdvice(g, "the machine of "+ownName),
 	}
 }
 
-func vanishedAdvice(g *gateway) string {
+// vanishedAdvice names the machine to go to, since other gateways show the problem too.
+func vanishedAdvice(g *gateway, machine string) string {
 	advice := "Check its power and its network."
 	if g.saysNoFarewell {
 		advice += " Its release does not say when it is stopped on purpose."
 	}
-	return fmt.Sprintf("%s If it is gone for good, run this on the machine of the gateway that misses it: lcbgwd forget %v", advice, g.id)
+	return fmt.Sprintf("%s If it is gone for good, run this on %s: lcbgwd forget %v", advice, machine, g.id)
 }
 
 // describeSilent lists the silent nodes behind a neighbour that cannot be read. On a segment they are
@@ -162,6 +163,6 @@ func (o *Overview) describeSilent(g *gateway, described *status.Gateway) (proble
 	return []status.Problem{{
 		Kind: status.ProblemNodeSilent, Severity: status.SeverityWarning, Since: first, Summary: summary,
 		Advice: "Check the power and the cable there, or look at that gateway's own page. " +
-			"With the same release on both gateways, a node that has left in good order is told from a dead one.",
+			"That gateway cannot be read, so a throttle or a tool that has left there shows like this too.",
 	}}
 }

@@ -8,6 +8,7 @@ import (
 
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/memorymap"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/inventory"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
@@ -98,7 +99,7 @@ func (o *Overview) takeIdentity(m olcb.Message) {
 		return
 	}
 	info, complete := olcb.ParseNodeInfo(m.Data)
-	if !complete || info.Manufacturer != Manufacturer {
+	if !complete || info.Manufacturer != gatewayproto.Manufacturer {
 		if g := o.find(m.Source); g != nil && !g.isOurs {
 			g.isOther = true
 		}

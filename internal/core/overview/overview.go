@@ -19,9 +19,6 @@ import (
 	"lcbgwd/olcb"
 )
 
-// Manufacturer is what every release says of itself in SNIP.
-const Manufacturer = "lcbgwd"
-
 // Network is what the overview needs of the routing table.
 type Network interface {
 	Tell(*link.Link, olcb.Message)

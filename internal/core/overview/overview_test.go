@@ -251,3 +251,16 @@ func TestARememberedGatewayGetsAMinuteToJoin(t *testing.T) {
 		t.Errorf("it now remembers %+v, and before %+v", again, remembered)
 	}
 }
+
+func TestReadingThatPassesThroughDoesNotKeepAGatewayFromBeingAskedItsName(t *testing.T) {
+	l := newLayout(t)
+	hub := l.addUnwatched("Hub")
+	yard, _ := l.addGroup("Yard", 1, hub)
+	l.addGroup("Shed", 1, hub)
+	l.Run(3 * round)
+	hub.Do(hub.Router.Watch)
+	l.Run(soon)
+	if name := hub.Router.NodeName(yard.ID); name != "Yard" {
+		t.Errorf("the hub calls it %q", name)
+	}
+}

@@ -7,6 +7,7 @@ import (
 
 	"lcbgwd/internal/core/memorymap"
 	"lcbgwd/internal/core/ownnode"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -97,7 +98,7 @@ func (o *Overview) ask(g *gateway) {
 }
 
 func (a *attempt) read(address, length int, take func([]byte) error) {
-	g, wanted := a.gateway, ownnode.Range{Space: memorymap.Space, Address: uint32(address), Length: length}
+	g, wanted := a.gateway, ownnode.Range{Space: gatewayproto.StatusSpace, Address: uint32(address), Length: length}
 	a.overview.Reader.Read(g.link, g.id, wanted, func(data []byte, err error) {
 		if g.attempt != a || !a.overview.active() {
 			return

@@ -222,6 +222,6 @@ func (o *Overview) logState(g *gateway) {
 	case g.state == status.GatewayLeft:
 		o.Log.Info("a gateway has left", "gateway", g.label())
 	default:
-		o.Log.Warn("a gateway has vanished", "gateway", g.label(), "advice", vanishedAdvice(g))
+		o.Log.Warn("a gateway has vanished", "gateway", g.label(), "advice", vanishedAdvice(g, "this machine"))
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"lcbgwd/internal/core/memorymap"
 	"lcbgwd/internal/core/ownnode"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/status"
 )
@@ -24,7 +25,7 @@ func (o *Overview) Spaces(self *responder.Node, look func() status.Status) ownno
 			}
 			return w.Bytes()
 		}),
-		memorymap.Space: o.cached(func() []byte {
+		gatewayproto.StatusSpace: o.cached(func() []byte {
 			st := look()
 			return o.content(&st).Bytes()
 		}),

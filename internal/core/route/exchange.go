@@ -1,6 +1,7 @@
 package route
 
 import (
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
@@ -15,7 +16,7 @@ func (t *Table) noteAddressed(m *olcb.Message) {
 	if responder.MustAnswer(m.MTI) {
 		t.noteQuestion(t.nodes[m.Destination])
 	}
-	if m.Source != t.self.ID && responder.IsExchange(m.MTI) {
+	if m.Source != t.self.ID && responder.IsExchange(m.MTI) && !t.isBetweenGateways(m) {
 		t.extendExchange(m.Source)
 		// Only one message after the node's last word counts, or more would hide its death.
 		if n := t.nodes[m.Destination]; n != nil && !n.Heard.Before(n.awaitedSince) {
@@ -23,6 +24,20 @@ func (t *Table) noteAddressed(m *olcb.Message) {
 			t.extendExchange(n.ID)
 		}
 	}
+}
+
+// isBetweenGateways reports whether a message belongs to one gateway's reading of another. That never
+// ends, and takes no buffer that a question would need.
+func (t *Table) isBetweenGateways(m *olcb.Message) bool {
+	if m.MTI == olcb.Datagram {
+		readsStatus := gatewayproto.ReadsStatus(m.Data)
+		if n := t.nodes[m.Destination]; n != nil {
+			n.lastSentStatus = readsStatus
+		}
+		return readsStatus
+	}
+	n := t.nodes[m.Source]
+	return n != nil && n.lastSentStatus && (m.MTI == olcb.DatagramReceivedOK || m.MTI == olcb.DatagramRejected)
 }
 
 func (t *Table) extendExchange(id olcb.NodeID) {

@@ -29,6 +29,8 @@ type Node struct {
 	recent recent
 	// awaitedSince is when it was sent a datagram or stream data that it has yet to answer.
 	awaitedSince time.Time
+	// lastSentStatus is set if the last datagram for it was part of a reading between gateways.
+	lastSentStatus bool
 	// introduced is set once other gateways must have heard of it, and deferred while it gets more time for that.
 	introduced, deferred bool
 	// mayHaveMoved is set from when its connection may have been replaced until it is heard.

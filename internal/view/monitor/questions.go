@@ -5,27 +5,27 @@ import (
 	"time"
 
 	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
 
 const (
-	// A gateway looks for loops and for its like with a Verify Node ID under probePrefix, which no node has.
-	probePrefix = 0xFF4C
-	// statusSpace is the memory space in which one gateway reads another's status.
-	statusSpace = 0x47
 	// mostAwaited bounds each table. A full one is emptied, which at worst shows a few answers.
 	mostAwaited = 1024
 	// everyNode stands for the addressee of a global question.
 	everyNode olcb.NodeID = 0
 )
 
+// gatewayIdentity is how a gateway's Simple Node Information begins. A probe on OpenLCB-TCP is not recorded.
+var gatewayIdentity = []byte("\x04" + gatewayproto.Manufacturer + "\x00")
+
 // questions tells what gateways ask by themselves, and the answers, from the layout's own traffic.
 // Most answers do not say who asked, so it follows the questions as they pass. An answer that a tool
 // may be waiting for too counts as the layout's.
 type questions struct {
-	// gateways has this one, and those that have sent a probe.
+	// gateways has this one, and those that have sent a probe or said in SNIP what they are.
 	gateways map[olcb.NodeID]bool
 	// verified, listed and acknowledged have the nodes that owe a gateway a Verified Node ID, the list
 	// of their events, or the reply to a datagram.
@@ -75,7 +75,7 @@ func (q *questions) note(at time.Time, own bool, m *olcb.Message) bool {
 		}
 		return answers
 	}
-	if own || isProbe(m) {
+	if own || isProbe(m) || (m.MTI == olcb.SimpleNodeInfoReply && bytes.HasPrefix(m.Data, gatewayIdentity)) {
 		if len(q.gateways) == mostAwaited {
 			clear(q.gateways)
 		}
@@ -100,7 +100,7 @@ func (q *questions) note(at time.Time, own bool, m *olcb.Message) bool {
 	case olcb.ProtocolSupportReply, olcb.SimpleNodeInfoReply, olcb.OptionalInteractionRejected:
 		return q.gateways[m.Destination]
 	case olcb.Datagram:
-		return q.acknowledged.ask(m.Destination, readsStatus(m.Data) && (byGateway || q.gateways[m.Destination]), at)
+		return q.acknowledged.ask(m.Destination, gatewayproto.ReadsStatus(m.Data) && (byGateway || q.gateways[m.Destination]), at)
 	case olcb.DatagramReceivedOK, olcb.DatagramRejected:
 		return q.acknowledged.expects(m.Source, at)
 	default:
@@ -110,14 +110,7 @@ func (q *questions) note(at time.Time, own bool, m *olcb.Message) bool {
 
 func isProbe(m *olcb.Message) bool {
 	sought, _ := olcb.ReadNodeID(m.Data)
-	return m.MTI == olcb.VerifyNodeIDGlobal && sought>>32 == probePrefix
-}
-
-// readsStatus reports whether a datagram is a read of statusSpace, or the reply, or its failure
-// (Memory Configuration §4).
-func readsStatus(data []byte) bool {
-	const protocol, spaceAt = 0x20, 6
-	return len(data) > spaceAt && data[0] == protocol && bytes.IndexByte([]byte{0x40, 0x50, 0x58}, data[1]) >= 0 && data[spaceAt] == statusSpace
+	return m.MTI == olcb.VerifyNodeIDGlobal && gatewayproto.IsProbeID(sought)
 }
 
 // purpose says what a gateway's question, or an answer to one, is for.

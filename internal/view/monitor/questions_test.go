@@ -11,7 +11,7 @@ import (
 )
 
 func TestAGatewaysQuestionsAndTheirAnswersAreLabelled(t *testing.T) {
-	const own, other, tool olcb.NodeID = 0xA1, 0xA2, 0xA3
+	const own, other, tool, far olcb.NodeID = 0xA1, 0xA2, 0xA3, 0xA4
 	const event, panelID = "05.01.01.01.8C.01.00.01", "05.01.01.01.8C.01"
 	steps := []struct {
 		wait       time.Duration
@@ -55,6 +55,10 @@ func TestAGatewaysQuestionsAndTheirAnswersAreLabelled(t *testing.T) {
 		{0, tool, own, 0x1C48, "20 43 00000000 47", ""},
 		{0, own, tool, 0x0A28, "", ""},
 		{0, tool, panel, 0x1C48, "20 40 00000000 47 40", ""},
+
+		{0, far, 0, 0x0490, panelID, ""},
+		{0, far, own, 0x0A08, "04 6C6362677764 00", "name check"},
+		{0, far, 0, 0x0490, panelID, "node check"},
 	}
 	h, at := newHistory(), epoch
 	for _, step := range steps {

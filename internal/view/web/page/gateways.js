@@ -54,7 +54,7 @@ function item(gateway, now) {
   const [tone, word] = verdict(gateway);
   const lines = [
     ...gateway.problems.map((problem) => problem.summary),
-    ...(gateway.silent_nodes ?? []).map((id) => nodeName(id)),
+    ...(gateway.silent_nodes ?? []).map((id) => `No answer from ${nodeName(id).replace(/ \(silent\)$/, "")}.`),
   ];
   const facts = dotted(
     gateway.reading === "ok" && counted(gateway.nodes, "node"),
