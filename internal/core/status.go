@@ -80,7 +80,7 @@ func (l *Link) linkState() status.LinkState {
 		return status.LinkDown
 	case l.state.Blocked:
 		return status.LinkBlocked
-	case l.bus != nil && !l.bus.Flowing():
+	case l.state.Stalled:
 		return status.LinkStalled
 	default:
 		return status.LinkUp

@@ -49,6 +49,10 @@ var table = map[string][]string{
 		"boards distress memorymap ownnode",
 		"overview",
 	},
+	"internal/core/segment/": {
+		"wire others",
+		"ours",
+	},
 	"internal/edge/": {
 		"engine",
 		"port tcpconn",

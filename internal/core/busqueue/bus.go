@@ -78,6 +78,7 @@ func NewBus(queue *Queue, recorder *report.Recorder, port Port, outputReady func
 	c, l := queue.clock, queue.link
 	b := &Bus{queue: queue, clock: c, report: recorder, link: l, port: port, outputReady: outputReady, load: loadMeter{start: c.Now()}}
 	b.watch, b.burst.gapEnd, b.estimate.due = c.NewTimer(b.review), c.NewTimer(b.Wake), c.NewTimer(b.followEstimate)
+	l.Stalled, b.away = true, true
 	b.SetFacts(Facts{ConfirmsOnBus: l.Kind == status.LinkCAN})
 	return b
 }
@@ -96,14 +97,14 @@ func (b *Bus) duration(bits int) time.Duration {
 func (b *Bus) Open() {
 	b.inFlight, b.handedOver, b.refused, b.announced = nil, 0, false, false
 	b.expire()
-	b.setState(flowing)
+	b.link.Stalled, b.away = false, false
 }
 
 // Close ends traffic. Recent frames stay queued, in case the bus comes right back.
 func (b *Bus) Close() {
 	b.report.Discard(status.DiscardUnconfirmed, b.unconfirmed())
 	b.inFlight, b.handedOver = nil, 0
-	b.setState(away)
+	b.link.Stalled, b.away = true, true
 	b.watchSoon()
 }
 
@@ -122,7 +123,7 @@ func (b *Bus) Heard(frame *can.Frame, h *frames.Header) {
 
 // Wake says that the queue may have work.
 func (b *Bus) Wake() {
-	if b.state != flowing {
+	if b.link.Stalled {
 		b.watchSoon()
 	} else if !b.announced && len(b.inFlight) < b.mostInFlight() && b.queue.Len() > 0 {
 		b.announced = true
@@ -136,7 +137,7 @@ func (b *Bus) Transmit(send func(can.Frame) bool) {
 	if !b.link.Open() {
 		return
 	}
-	if b.state != flowing {
+	if b.link.Stalled {
 		b.sendTestFrame(send)
 		return
 	}
@@ -179,12 +180,12 @@ func (b *Bus) took(item Item) {
 
 // Confirm says that a frame from Transmit is on the bus, or as near to it as the edge can tell.
 func (b *Bus) Confirm(frame can.Frame) {
-	now, was := b.clock.Now(), b.state
+	now := b.clock.Now()
 	b.link.Traffic.Out++
-	if was != flowing {
+	if b.link.Stalled {
 		b.report.Log.Info("the bus takes frames again", "link", b.link.String())
 	}
-	if was == away {
+	if b.away {
 		b.port.Start()
 		b.confirmed = now
 		return
@@ -194,11 +195,11 @@ func (b *Bus) Confirm(frame can.Frame) {
 	if index >= 0 {
 		b.lose(index)
 		b.confirmNext()
-	} else if was == stalled {
+	} else if b.link.Stalled {
 		b.lose(b.unconfirmed())
 	}
 	b.confirmed, b.waitingSince = now, now
-	b.setState(flowing)
+	b.link.Stalled = false
 	b.Wake()
 }
 
@@ -239,7 +240,7 @@ func (b *Bus) settle(index int, lost bool) {
 }
 
 // Drained reports whether nothing waits that the bus could take.
-func (b *Bus) Drained() bool { return b.state != flowing || b.queue.Len()+len(b.inFlight) == 0 }
+func (b *Bus) Drained() bool { return b.link.Stalled || b.queue.Len()+len(b.inFlight) == 0 }
 
 // Status describes the bus. describe, if set, adds what the edge knows, and returns its diagnosis.
 func (b *Bus) Status(describe func(*status.Bus) []status.Problem) (*status.Bus, []status.Problem) {

@@ -20,30 +20,15 @@ const (
 	StallNoticed = limits.BusSilence + 2*watchInterval
 )
 
-type state uint8
-
-const (
-	// away is a bus that is down, blocked or lost.
-	away state = iota
-	stalled
-	flowing
-)
-
-// liveness is what shows whether a bus takes frames.
+// liveness is what shows whether a bus takes frames. The verdict is its link's Stalled.
 type liveness struct {
-	state state
+	// away is set while a stalled bus has to be joined afresh: it is down, blocked or lost.
+	away bool
 	// waitingSince is the last confirmation, or when there was work again after none.
 	waitingSince, confirmed, lastHeard, stalledSince time.Time
 	nextTestFrame                                    time.Time
 	watch                                            *clock.Timer
 }
-
-func (b *Bus) setState(s state) {
-	b.state, b.link.Stalled = s, s != flowing
-}
-
-// Flowing reports whether the bus takes frames.
-func (b *Bus) Flowing() bool { return b.state == flowing }
 
 func (b *Bus) watchSoon() { b.watch.StartIfIdle(watchInterval) }
 
@@ -57,7 +42,7 @@ func (b *Bus) Starved() bool {
 func (b *Bus) review() {
 	now := b.clock.Now()
 	withRoom := b.clock.Since(clock.Later(b.waitingSince, b.fullness.lastBusy))
-	if b.state == flowing {
+	if !b.link.Stalled {
 		if b.unconfirmed() == 0 && !b.refused {
 			return
 		}
@@ -65,17 +50,17 @@ func (b *Bus) review() {
 			b.stall()
 		}
 	}
-	if b.state != away && b.clock.Since(b.waitingSince) >= slowAfter {
+	if !b.away && b.clock.Since(b.waitingSince) >= slowAfter {
 		b.link.NoteDelay()
 	}
-	if b.state == stalled && withRoom >= limits.BusStale {
+	if b.link.Stalled && !b.away && withRoom >= limits.BusStale {
 		b.Close()
 		b.port.Reset()
 	}
-	if b.state == away {
+	if b.away {
 		b.expire()
 	}
-	if b.state != flowing && b.link.Open() && !now.Before(b.nextTestFrame) {
+	if b.link.Stalled && b.link.Open() && !now.Before(b.nextTestFrame) {
 		b.outputReady()
 	}
 	if b.link.Open() || b.queue.Len() > 0 {
@@ -84,7 +69,7 @@ func (b *Bus) review() {
 }
 
 func (b *Bus) stall() {
-	b.setState(stalled)
+	b.link.Stalled = true
 	b.stalledSince, b.nextTestFrame = b.clock.Now(), b.clock.Now()
 	b.report.Log.Warn("the bus takes no frames: what waits for it is discarded after "+limits.BusStale.String(),
 		"link", b.link.String(), "advice", b.StallProblem().Advice)

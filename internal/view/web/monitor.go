@@ -40,5 +40,5 @@ func (h *monitorHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			http.StatusServiceUnavailable)
 		return
 	}
-	stream{h.source, h.history.View(query.kind()), query, h.history.Started()}.run(r.Context(), w)
+	liveFeed{h.source, h.history.View(query.kind()), query, h.history.Started()}.run(r.Context(), w)
 }

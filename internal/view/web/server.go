@@ -37,7 +37,7 @@ type Source interface {
 
 const (
 	readTimeout = 10 * time.Second
-	// writeTimeout is for a whole reply, and in the monitor's stream for each batch.
+	// writeTimeout is for a whole reply, and in the monitor's live feed for each batch.
 	writeTimeout   = 30 * time.Second
 	idleTimeout    = time.Minute
 	maxHeaderBytes = 32 << 10
@@ -47,7 +47,7 @@ const (
 		"require-trusted-types-for 'script'"
 )
 
-// NewServer returns a server that is ready for Serve. Close ends its open streams too.
+// NewServer returns a server that is ready for Serve. Close ends its live feeds too.
 func NewServer(gateway Source, history *monitor.History, metrics http.Handler, logger *slog.Logger) *http.Server {
 	source, mux := &presenter{Source: gateway}, http.NewServeMux()
 	addPage(mux)

@@ -18,8 +18,8 @@ const (
 	aliveInterval = 3 * time.Second
 )
 
-// stream sends one viewer's records as lines of JSON.
-type stream struct {
+// liveFeed sends one viewer's records as lines of JSON.
+type liveFeed struct {
 	source  *presenter
 	viewer  *monitor.Viewer
 	query   monitorQuery
@@ -27,41 +27,41 @@ type stream struct {
 }
 
 // run returns when the viewer has left or has taken nothing for writeTimeout.
-func (s stream) run(ctx context.Context, w http.ResponseWriter) {
+func (f liveFeed) run(ctx context.Context, w http.ResponseWriter) {
 	batches, alive := time.NewTicker(batchInterval), time.NewTicker(aliveInterval)
 	defer batches.Stop()
 	defer alive.Stop()
-	for entries := s.alive(nil); send(w, entries) == nil; {
+	for entries := f.alive(nil); send(w, entries) == nil; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-alive.C:
-			entries = s.alive(entries[:0])
+			entries = f.alive(entries[:0])
 		case <-batches.C:
-			entries = s.batch(entries[:0])
+			entries = f.batch(entries[:0])
 		}
 	}
 }
 
-func (s stream) alive(entries []monitor.Entry) []monitor.Entry {
-	if !s.query.raw {
-		s.source.Watch()
+func (f liveFeed) alive(entries []monitor.Entry) []monitor.Entry {
+	if !f.query.raw {
+		f.source.Watch()
 	}
-	return append(entries, monitor.Entry{Type: monitor.EntryAlive, Time: time.Now(), Serial: s.viewer.Expected(), StartedAt: s.started})
+	return append(entries, monitor.Entry{Type: monitor.EntryAlive, Time: time.Now(), Serial: f.viewer.Expected(), StartedAt: f.started})
 }
 
-func (s stream) batch(entries []monitor.Entry) []monitor.Entry {
-	glossary := newGlossary(s.source)
+func (f liveFeed) batch(entries []monitor.Entry) []monitor.Entry {
+	glossary := newGlossary(f.source)
 	var record monitor.Record
 	for read := 0; read < limits.MonitorRecords && len(entries) < batchEntries; read++ {
-		missed, ok := s.viewer.Next(&record)
+		missed, ok := f.viewer.Next(&record)
 		if !ok {
 			break
 		}
 		if missed > 0 {
 			entries = append(entries, monitor.Entry{Type: monitor.EntryMissed, Time: time.Now(), Missed: missed})
 		}
-		if s.query.filter.Passes(&record) {
+		if f.query.filter.Passes(&record) {
 			entries = append(entries, record.Entry(glossary))
 		}
 	}
