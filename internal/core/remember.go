@@ -33,6 +33,7 @@ func (r *Router) Inventory() (all inventory.Inventory, settled bool) {
 // node's name for a sentence. done must not call the router.
 func (r *Router) Forget(id olcb.NodeID, done func(label string, err error)) {
 	label := r.roster.Label(id)
+	known, listed := r.roster.Find(id)
 	for _, g := range r.gateways.Remembered() {
 		if g.ID == id && g.Name != "" {
 			label = fmt.Sprintf("%s (%v)", g.Name, id)
@@ -41,6 +42,9 @@ func (r *Router) Forget(id olcb.NodeID, done func(label string, err error)) {
 	r.boards.Forget(id, func(err error) {
 		if (err == nil || errors.Is(err, status.ErrUnknownNode)) && r.gateways.Forget(id) {
 			err = nil
+			if listed {
+				r.roster.ForgetBeyond(known.Node.Place.Link)
+			}
 		}
 		done(label, err)
 	})

@@ -162,7 +162,7 @@ func (r *Register) noteEvents(b *board, known roster.Known) (settled bool) {
 	still, l := r.Clock.Since(listing.Changed), known.Node.Place.Link
 	settled = still >= responder.ReplyTime && (!l.IsBus() || !l.Delayed() || still >= limits.DelayedAnswer)
 	// A dead board says nothing, just like one without events.
-	unanswered := known.Node.Silent && b.Events.Count() == 0
+	unanswered := known.Node.Silent && listing.Empty
 	b.Listed = listing.Listed && !unanswered && (b.Listed || settled)
 	return settled || b.Listed
 }
@@ -170,7 +170,7 @@ func (r *Register) noteEvents(b *board, known roster.Known) (settled bool) {
 // isBoard leaves out the nodes behind another gateway, which that one remembers. On a bus they cannot be told apart.
 func (r *Register) isBoard(known roster.Known) bool {
 	l := known.Node.Place.Link
-	return l.Segment != "" && (l.IsBus() || !l.ToGateway) && !r.visitors.has(known.Node.ID, known.Info)
+	return l.Segment != "" && (l.IsBus() || !known.BeyondGateway) && !r.isVisitor(known)
 }
 
 // Info returns the remembered names of a board, or none.

@@ -294,12 +294,24 @@ func TestTheAliasOfANodeThatStaysAwayIsSavedForAnHour(t *testing.T) {
 	}
 }
 
+func TestASegmentsWiFiBoardsThatDoNotComeUpAreOneProblem(t *testing.T) {
+	l := newLayout(t, 1)
+	l.restart(func() {
+		for i, address := range []string{"192.0.2.1", "192.0.2.2"} {
+			place := inventory.Place{Segment: "main", Kind: status.LinkGridConnectClient, Link: address}
+			l.file.Holds.Boards = append(l.file.Holds.Boards, inventory.Board{ID: visitorID + olcb.NodeID(i), Place: place})
+		}
+	})
+	l.Run(time.Minute)
+	l.expectMissed("2 nodes, last seen at the GridConnect client 192.0.2.1 on segment main and the GridConnect client 192.0.2.2 on")
+}
+
 func TestBoardsPastTheLimitAreNotRememberedAndProblemsStayFew(t *testing.T) {
 	l := newLayout(t, 1)
 	l.restart(func() {
 		l.file.Holds.Boards = nil
 		for i := range olcb.NodeID(limits.RememberedNodes) {
-			place := inventory.Place{Segment: "main", Kind: status.LinkGridConnectClient, Link: i.String()}
+			place := inventory.Place{Segment: "main", Kind: status.LinkSerial, Link: i.String()}
 			l.file.Holds.Boards = append(l.file.Holds.Boards, inventory.Board{ID: visitorID + i, Place: place})
 		}
 	})

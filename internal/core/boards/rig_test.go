@@ -167,3 +167,7 @@ func (l *layout) forget(id olcb.NodeID) (err error) {
 	}
 	return err
 }
+
+func (l *layout) has(kind status.ProblemKind) bool {
+	return slices.ContainsFunc(l.gateway.Status().Problems, func(p status.Problem) bool { return p.Kind == kind })
+}

@@ -8,6 +8,7 @@ import (
 
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/roster"
+	"lcbgwd/internal/lcc/inventory"
 	"lcbgwd/internal/limits"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -31,7 +32,7 @@ func (r *Register) Nodes() (nodes []status.Node) {
 	return nodes
 }
 
-// Problems has one for the boards that are missed at each place.
+// Problems has one for the boards that are missed on each bus or uplink, and one for each segment's clients.
 func (r *Register) Problems() (problems []status.Problem) {
 	var missed []*board
 	for _, id := range r.awayIDs() {
@@ -39,9 +40,9 @@ func (r *Register) Problems() (problems []status.Problem) {
 			missed = append(missed, r.boards[id])
 		}
 	}
-	slices.SortStableFunc(missed, func(a, b *board) int { return comparePlaces(a.Place, b.Place) })
+	slices.SortStableFunc(missed, func(a, b *board) int { return comparePlaces(a.area(), b.area()) })
 	for len(missed) > 0 {
-		count := slices.IndexFunc(missed, func(b *board) bool { return b.Place != missed[0].Place })
+		count := slices.IndexFunc(missed, func(b *board) bool { return b.area() != missed[0].area() })
 		if count < 0 || len(problems) == limits.Incidents-1 {
 			count = len(missed)
 		}
@@ -49,6 +50,15 @@ func (r *Register) Problems() (problems []status.Problem) {
 		missed = missed[count:]
 	}
 	return problems
+}
+
+// area is a board's place without the address of a client, since WiFi boards lose power together too.
+func (b *board) area() inventory.Place {
+	area := b.Place
+	if area.Kind == status.LinkGridConnectClient {
+		area.Link = ""
+	}
+	return area
 }
 
 func (r *Register) problem(missed []*board) status.Problem {

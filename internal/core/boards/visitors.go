@@ -4,7 +4,9 @@ import (
 	"slices"
 	"strings"
 
+	"lcbgwd/internal/core/roster"
 	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/inventory"
 	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/internal/limits"
@@ -74,10 +76,15 @@ func (v *visitors) add(id olcb.NodeID) {
 	v.known[id], v.oldestFirst = true, append(v.oldestFirst, id)
 }
 
-// has counts another gateway's own node too, since that is looked after as a gateway.
-func (v *visitors) has(id olcb.NodeID, info olcb.NodeInfo) bool {
-	return v.known[id] || hasVisitorsID(id) || info.Manufacturer == "JMRI" || info.Manufacturer == "lcbgwd" ||
-		strings.Contains(strings.ToLower(info.Model), "throttle")
+// isVisitor counts another gateway's own node too, since that is looked after as a gateway.
+func (r *Register) isVisitor(known roster.Known) bool {
+	id, maker, model := known.Node.ID, known.Info.Manufacturer, strings.ToLower(known.Info.Model)
+	if r.visitors.known[id] || hasVisitorsID(id) || maker == "JMRI" || maker == gatewayproto.Manufacturer || strings.Contains(model, "throttle") {
+		return true
+	}
+	// An OpenMRN locomotive has a second node beside the train's, with the same names and no events.
+	listing := r.Roster.Events().Listing(id)
+	return strings.Contains(model, "train") && listing.Listed && listing.Empty
 }
 
 func hasVisitorsID(id olcb.NodeID) bool {

@@ -27,6 +27,7 @@ func TestThrottlesTrainsAndToolsAreNotMissedAndBoardsAre(t *testing.T) {
 		"a train by its event":        {says: about(0x0547, 0x0101_0000_0000_0303)},
 		"a train by its reply":        {says: to(0x01E9, 0x10)},
 		"a train by its protocols":    {says: to(0x0668, 0x44, 0x14, 0)},
+		"a locomotive's second node":  {node: responder.Node{Info: olcb.NodeInfo{Model: "Logical train node"}}},
 		"a throttle that drives":      {says: to(0x05EB, 0, 0x40, 0)},
 		"a throttle that searches":    {says: about(0x0914, 0x0900_99FF_FFFF_03E0)},
 		"a throttle by its model":     {node: responder.Node{Info: olcb.NodeInfo{Model: "WiFi Throttle"}}},
@@ -34,6 +35,7 @@ func TestThrottlesTrainsAndToolsAreNotMissedAndBoardsAre(t *testing.T) {
 		"JMRI by its name":            {node: responder.Node{Info: olcb.NodeInfo{Manufacturer: "JMRI"}}},
 		"a tool that asks for names":  {says: to(0x0DE8)},
 		"a tool that reads a CDI":     {says: to(0x1C48, 0x20, 0x43, 0, 0, 0, 0, 64)},
+		"a board that detects trains": {board: true, node: responder.Node{Info: olcb.NodeInfo{Model: "Train detector"}}, says: about(0x0547, 7)},
 		"a board without a word":      {board: true},
 		"a board that is read":        {board: true, says: to(0x1C48, 0x20, 0x53, 0, 0, 0, 0, 1)},
 		"a board that gives options":  {board: true, says: to(0x1C48, 0x20, 0x82, 0x60, 0, 0xE2, 0xFF)},
@@ -108,6 +110,37 @@ func TestTheBoardsOfAnotherGatewayAreLeftToIt(t *testing.T) {
 		l.Run(30 * time.Second)
 		if l.file.Save(); l.node(firstBoard+1).State != status.NodePresent || len(l.file.Holds.Boards) != 1 {
 			t.Errorf("over %s, %d boards are saved", protocol, len(l.file.Holds.Boards))
+		}
+	}
+}
+
+func TestAGatewayThatVanishesIsRememberedWithoutItsBoardsUntilItIsForgotten(t *testing.T) {
+	for _, restart := range []bool{false, true} {
+		l := newLayout(t, 1)
+		other, bus := l.AddGateway(gatewayID+1), l.AddBus()
+		other.SetName("Harbour")
+		segment := other.AddSegment("module")
+		segment.AddPort("can0", bus)
+		cable := l.AddCable(other.Dialer(segment), l.gateway.Listener(l.main), time.Millisecond)
+		bus.AddBoards().Add(sim.NewBoard(firstBoard+1, firstBoard))
+		l.Run(time.Minute)
+		cable.Abandon()
+		l.Run(time.Minute)
+		if l.file.Save(); len(l.file.Holds.Boards) != 1 || len(l.file.Holds.Gateways) != 1 {
+			t.Errorf("%d boards are saved, and the gateways %v", len(l.file.Holds.Boards), l.file.Holds.Gateways)
+		}
+		if restart {
+			l.restart(nothing)
+			l.Run(61 * time.Second)
+		}
+		before := l.has(status.ProblemGatewayVanished)
+		if err := l.forget(other.ID); err != nil || !before || l.has(status.ProblemGatewayVanished) {
+			t.Errorf("forgetting it gives %v, and it was missed before: %v", err, before)
+		}
+		l.expectMissed()
+		l.expectGone(firstBoard + 1)
+		if len(l.file.Holds.Gateways) > 0 {
+			t.Errorf("the gateways %v are saved", l.file.Holds.Gateways)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"time"
 
+	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/route"
 	"lcbgwd/olcb"
 )
@@ -36,9 +37,14 @@ type Known struct {
 	// SilentSince is for a node that is silent. It has Vanished if its connection was lost without a word.
 	SilentSince time.Time
 	Vanished    bool
+	// BeyondGateway is set if another gateway lies the same way, or did when the node fell silent.
+	BeyondGateway bool
 }
 
-func (e *entry) known() Known { return Known{e.node, e.names.info, e.silentSince, e.vanished} }
+func (e *entry) known() Known {
+	n := e.node
+	return Known{n, e.names.info, e.silentSince, e.vanished, n.Place.Link.ToGateway || (n.Silent && e.beyondGateway)}
+}
 
 // Find returns a node, if the roster has it.
 func (r *Roster) Find(id olcb.NodeID) (Known, bool) {
@@ -75,5 +81,14 @@ func (r *Roster) Forget(id olcb.NodeID) {
 	}
 	if e := r.entries[id]; e != nil {
 		r.forget(e)
+	}
+}
+
+// ForgetBeyond drops the silent nodes that went with a connection to another gateway.
+func (r *Roster) ForgetBeyond(l *link.Link) {
+	for _, e := range r.silentEntries() {
+		if e.node.Place.Link == l && e.beyondGateway && !e.node.Present() {
+			r.forget(e)
+		}
 	}
 }

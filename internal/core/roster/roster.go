@@ -54,6 +54,8 @@ type entry struct {
 	silentPlace      *list.Element
 	silentSince      time.Time
 	missed, vanished bool
+	// beyondGateway keeps for a silent node what its link forgets when it goes down.
+	beyondGateway bool
 }
 
 // New returns an empty roster.

@@ -19,6 +19,7 @@ func (r *Roster) silence(e *entry) {
 	r.dropNames(e)
 	// OpenLCB-TCP does not say when a node leaves a hub or gateway in good order, and JMRI never does.
 	behindHub := l.Segment == "" && (l.ToGateway || l.IsUplink())
+	e.beyondGateway = l.ToGateway
 	e.missed = !behindHub && e.names.info.Manufacturer != "JMRI"
 	e.silentSince, e.silentPlace = r.clock.Now(), r.silent.PushBack(e)
 	r.routes.SetSilent(e.node, true)

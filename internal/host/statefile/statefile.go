@@ -47,6 +47,8 @@ func Load(directory string) (inventory.Inventory, *Fault) {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return inventory.Inventory{}, nil
+	case errors.Is(err, syscall.ENOTDIR):
+		return untouchable(fmt.Sprintf("The state directory %s is not a folder.", directory), "Set state_dir to a folder, and restart the gateway.")
 	case err != nil:
 		return untouchable(fmt.Sprintf("The state file %s cannot be read: %v.", path, cause(err)),
 			"Give it and its folder to the user that runs the gateway, or delete it, and restart the gateway.")

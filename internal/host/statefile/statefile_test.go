@@ -204,6 +204,12 @@ func TestWhatIsNoFileIsLeftUntouched(t *testing.T) {
 	expectFiles(t, directory, Name)
 }
 
+func TestAStateDirectoryThatIsAFileIsNamedAsSuch(t *testing.T) {
+	if _, fault := Load(Path(directoryWith(t, "{}"))); fault == nil || !fault.Untouchable || !strings.Contains(fault.Summary, "is not a folder") {
+		t.Errorf("the fault is %+v", fault)
+	}
+}
+
 func TestTextOfTheFileIsMadeFitToShow(t *testing.T) {
 	all, _ := Load(directoryWith(t, strings.Replace(sample(t), "IO-16", `\u001b[2J`+strings.Repeat("x", 5000), 1)))
 	if model := all.Boards[0].Info.Model; model != "\uFFFD[2J"+strings.Repeat("x", 1020) {

@@ -10,8 +10,8 @@ import (
 
 // Listing is how far a node has come with its list of events.
 type Listing struct {
-	// Listed is set once it has started or has been asked.
-	Listed bool
+	// Listed is set once it has started or has been asked, and Empty while it has no claims.
+	Listed, Empty bool
 	// Version changes with its claims. Changed is when it last added to them or was given reason to.
 	Version uint64
 	Changed time.Time
@@ -21,6 +21,7 @@ type Listing struct {
 func (t *Table) Listing(id olcb.NodeID) Listing {
 	n := t.nodes[id]
 	listing := Listing{Listed: t.isListed(n), Version: n.version, Changed: n.changed}
+	listing.Empty = !slices.ContainsFunc(n.claims[:], func(s set[olcb.EventID]) bool { return s.size > 0 })
 	if n.round < t.round && t.askedAt.After(n.changed) {
 		listing.Changed = t.askedAt
 	}

@@ -17,7 +17,7 @@ export const place = (node) => (node.own ? "This gateway" : node.segment || "Ope
 export const sinceFetch = (time) => fetchedAt - Date.parse(time);
 
 // A remembered board that has not been heard in this run has the year 1.
-export const lastHeard = (node) => (Date.parse(node.last_heard) < 0 ? "not since the start" : ago(node.own ? 0 : sinceFetch(node.last_heard)));
+export const lastHeard = (node) => (Date.parse(node.last_heard) < 0 ? "not yet" : ago(node.own ? 0 : sinceFetch(node.last_heard)));
 
 export const isSilent = (node) => node.state === "silent";
 
