@@ -86,7 +86,12 @@ func (a *aliasEntry) ask() {
 			return
 		}
 		t.enquireAll(a.Link)
-		a.question = t.clock.After(limits.Answer-responder.ReplyTime, a.giveUp)
+		patience := limits.Answer
+		if !a.Link.IsBus() {
+			// A connection may have stalled, with the answer on its way.
+			patience = limits.AnswerAfterRedial
+		}
+		a.question = t.clock.After(patience-responder.ReplyTime, a.giveUp)
 	})
 }
 
