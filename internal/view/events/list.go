@@ -11,9 +11,9 @@ import (
 	"lcbgwd/internal/host/eventnames"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/status"
-	"lcbgwd/internal/view/monitor"
 	"lcbgwd/internal/view/pace"
 	"lcbgwd/internal/view/search"
+	"lcbgwd/internal/view/words"
 	"lcbgwd/olcb"
 )
 
@@ -139,7 +139,7 @@ func (l *List) identity(events eventproto.Range) status.Event {
 	if events.Width > 0 {
 		return status.Event{ID: events.First.String(), RangeEnd: events.Last().String()}
 	}
-	return status.Event{ID: events.First.String(), Name: l.names.Name(events.First), Meaning: monitor.EventMeaning(events.First)}
+	return status.Event{ID: events.First.String(), Name: l.names.Name(events.First), Meaning: words.EventMeaning(events.First)}
 }
 
 // Len returns the number of events.

@@ -3,6 +3,7 @@ package monitor
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"go.einride.tech/can"
@@ -10,6 +11,7 @@ import (
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/gridconnect"
 	"lcbgwd/internal/status"
+	"lcbgwd/internal/view/words"
 	"lcbgwd/olcb"
 )
 
@@ -71,10 +73,9 @@ const (
 
 // Glossary says what is known of IDs now. A name that is not known is "".
 type Glossary interface {
-	NodeName(olcb.NodeID) string
+	words.Names
 	// NodeLabel is "" unless another node has the same name.
 	NodeLabel(olcb.NodeID) string
-	EventName(olcb.EventID) string
 	Consumers(olcb.EventID) []olcb.NodeID
 }
 
@@ -82,9 +83,9 @@ type Glossary interface {
 func (r *Record) Entry(glossary Glossary) Entry {
 	e := r.Bare()
 	if r.Kind == Frames {
-		e.Title, e.Detail = describeFrame(&r.Frame)
+		e.Title, e.Detail = words.Frame(&r.Frame)
 	} else {
-		e.setMessage(content{r.Message, r.Length, glossary})
+		e.setMessage(&r.Message, r.Length, glossary)
 	}
 	if r.Question {
 		e.Question = purpose(&r.Message)
@@ -101,24 +102,24 @@ func (r *Record) Bare() Entry {
 	return e
 }
 
-func (e *Entry) setMessage(c content) {
-	e.Type, e.MTI, e.Data, e.Length = EntryMessage, c.MTI.String(), fmt.Sprintf("%X", c.Data), c.length
-	e.Source, e.SourceName = c.Source.String(), status.Printable(c.glossary.NodeName(c.Source))
-	e.SourceLabel = status.Printable(c.glossary.NodeLabel(c.Source))
-	if c.MTI.Addressed() {
-		e.DestinationLabel = status.Printable(c.glossary.NodeLabel(c.Destination))
-		e.Destination, e.DestinationName = c.Destination.String(), status.Printable(c.glossary.NodeName(c.Destination))
+func (e *Entry) setMessage(m *olcb.Message, length int, glossary Glossary) {
+	e.Type, e.MTI, e.Data, e.Length = EntryMessage, m.MTI.String(), fmt.Sprintf("%X", m.Data), length
+	e.Source, e.SourceName = m.Source.String(), status.Printable(glossary.NodeName(m.Source))
+	e.SourceLabel = status.Printable(glossary.NodeLabel(m.Source))
+	if m.MTI.Addressed() {
+		e.DestinationLabel = status.Printable(glossary.NodeLabel(m.Destination))
+		e.Destination, e.DestinationName = m.Destination.String(), status.Printable(glossary.NodeName(m.Destination))
 	}
-	if event, ok := c.Event(); ok {
+	if event, ok := m.Event(); ok {
 		e.Event = event.String()
-		if !eventproto.IsRange(c.MTI) {
-			e.EventName = status.Printable(c.glossary.EventName(event))
+		if !eventproto.IsRange(m.MTI) {
+			e.EventName = status.Printable(glossary.EventName(event))
 		}
-		if eventproto.IsReport(c.MTI) {
-			e.setConsumers(c.glossary.Consumers(event), c.glossary)
+		if eventproto.IsReport(m.MTI) {
+			e.setConsumers(glossary.Consumers(event), glossary)
 		}
 	}
-	title, detail := describe(c)
+	title, detail := words.Message(*m, length, glossary)
 	e.Title, e.Detail = title, status.Printable(detail)
 }
 
@@ -132,7 +133,7 @@ func (e *Entry) setConsumers(nodes []olcb.NodeID, glossary Glossary) {
 			names = append(names, cmp.Or(glossary.NodeLabel(node), glossary.NodeName(node), node.String()))
 		}
 	}
-	e.ConsumedBy = status.Printable(join(", ", names...))
+	e.ConsumedBy = status.Printable(strings.Join(names, ", "))
 	if len(nodes) > mostNamed {
 		e.ConsumedBy += fmt.Sprintf(" and %d more", len(nodes)-mostNamed)
 	}

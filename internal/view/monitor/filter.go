@@ -33,11 +33,8 @@ func (f Filter) passesEvent(message olcb.Message) bool {
 	if len(f.Events) == 0 {
 		return true
 	}
-	first, ok := message.Event()
-	last := first
-	if eventproto.IsRange(message.MTI) {
-		first, last = eventRange(first)
-	}
-	i, _ := slices.BinarySearch(f.Events, first)
-	return ok && i < len(f.Events) && f.Events[i] <= last
+	event, ok := message.Event()
+	events := eventproto.Named(message.MTI, event)
+	i, _ := slices.BinarySearch(f.Events, events.First)
+	return ok && i < len(f.Events) && f.Events[i] <= events.Last()
 }

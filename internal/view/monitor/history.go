@@ -1,5 +1,5 @@
 // Package monitor keeps the gateway's recent traffic, hands it to viewers without ever waiting for
-// one, and puts it into words.
+// one, and makes a line of each frame or message.
 package monitor
 
 import (

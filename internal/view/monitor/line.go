@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"lcbgwd/internal/view/words"
 )
 
 // name is the segment's, or says what stands in its place.
@@ -17,8 +19,8 @@ func (p Place) name() string {
 
 // Line returns a message as one line of text, with the local time in the given layout.
 func (e Entry) Line(timeLayout string) string {
-	parties := join(" -> ", cmp.Or(e.SourceLabel, e.SourceName, e.Source), cmp.Or(e.DestinationLabel, e.DestinationName, e.Destination))
-	words := join(" -> ", join(": ", e.Title, e.Detail), e.ConsumedBy)
+	parties := words.Join(" -> ", cmp.Or(e.SourceLabel, e.SourceName, e.Source), cmp.Or(e.DestinationLabel, e.DestinationName, e.Destination))
+	words := words.Join(" -> ", words.Join(": ", e.Title, e.Detail), e.ConsumedBy)
 	if e.Question != "" {
 		words += "  [gateway's " + e.Question + "]"
 	}

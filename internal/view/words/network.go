@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"encoding/binary"
@@ -38,7 +38,7 @@ func protocols(c content) string {
 			names = append(names, name)
 		}
 	}
-	return join(", ", names...)
+	return Join(", ", names...)
 }
 
 func nodeInformation(c content) string {
@@ -46,9 +46,9 @@ func nodeInformation(c content) string {
 	if !complete {
 		// Early nodes send a reply as many messages, none of which can be parsed alone.
 		parts := strings.FieldsFunc(string(c.Data), func(r rune) bool { return r < ' ' })
-		return join(" ", "part:", strings.Join(parts, ", "))
+		return Join(" ", "part:", strings.Join(parts, ", "))
 	}
-	return join(", ", info.UserName, info.UserDescription, join(" ", info.Manufacturer, info.Model),
+	return Join(", ", info.UserName, info.UserDescription, Join(" ", info.Manufacturer, info.Model),
 		labelled("hardware ", info.HardwareVersion), labelled("software ", info.SoftwareVersion))
 }
 

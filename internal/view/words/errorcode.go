@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"cmp"
@@ -52,5 +52,5 @@ func errorWords(data []byte, protocolReasons map[olcb.ErrorCode]string) string {
 		class = "permanent error"
 	}
 	reason := cmp.Or(protocolReasons[code], errorReasons[code], errorReasons[code&^specificMask])
-	return join(", ", reason, fmt.Sprintf("%s 0x%04X", class, uint16(code)))
+	return Join(", ", reason, fmt.Sprintf("%s 0x%04X", class, uint16(code)))
 }

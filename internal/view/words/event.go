@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"fmt"
@@ -28,18 +28,20 @@ var wellKnownEvents = map[olcb.EventID]string{
 	0x0101_0000_0000_0602:    "firmware upgrade requested by a switch",
 }
 
+const eventBytes = 8
+
 func eventWords(c content) string {
 	event, ok := c.Event()
 	if !ok {
 		return ""
 	}
-	if name := c.glossary.EventName(event); name != "" {
-		return fmt.Sprintf("%s (%s)", name, join(", ", event.String(), EventMeaning(event))) + labelled(", payload ", c.bytesFrom(eventBytes))
+	if name := c.names.EventName(event); name != "" {
+		return fmt.Sprintf("%s (%s)", name, Join(", ", event.String(), EventMeaning(event))) + labelled(", payload ", c.bytesFrom(eventBytes))
 	}
 	meaning := EventMeaning(event)
 	// An event ID starts with the ID of the node that it was taken from, often the consumer.
 	if owner := olcb.NodeID(event >> 16); meaning == "" && owner != c.Source {
-		meaning = labelled("an event of ", c.glossary.NodeName(owner))
+		meaning = labelled("an event of ", c.names.NodeName(owner))
 	}
 	words := event.String()
 	if meaning != "" {
@@ -100,11 +102,6 @@ func rangeWords(c content) string {
 	if !ok {
 		return ""
 	}
-	first, last := eventRange(event)
-	return fmt.Sprintf("%s to %s", first, last)
-}
-
-func eventRange(event olcb.EventID) (first, last olcb.EventID) {
-	mask := olcb.EventID(1)<<eventproto.RangeWidth(event) - 1
-	return event &^ mask, event | mask
+	events := eventproto.Named(c.MTI, event)
+	return fmt.Sprintf("%s to %s", events.First, events.Last())
 }

@@ -1,4 +1,5 @@
-package monitor
+// Package words puts OpenLCB messages and CAN frames into plain words, for the monitor.
+package words
 
 import (
 	"fmt"
@@ -13,8 +14,14 @@ import (
 // content is a message whose Data may be only the start of its length.
 type content struct {
 	olcb.Message
-	length   int
-	glossary Glossary
+	length int
+	names  Names
+}
+
+// Names says what nodes and events are called. A name that is not known is "".
+type Names interface {
+	NodeName(olcb.NodeID) string
+	EventName(olcb.EventID) string
 }
 
 // The message types that only the monitor tells apart.
@@ -79,7 +86,9 @@ var wordings = map[olcb.MTI]wording{
 	streamComplete:  {"Stream complete", nil},
 }
 
-func describe(c content) (title, detail string) {
+// Message describes a message, whose Data may be only the start of its length.
+func Message(message olcb.Message, length int, names Names) (title, detail string) {
+	c := content{message, length, names}
 	if words := wordings[c.MTI].detail; words != nil {
 		detail = words(c)
 	}
@@ -117,14 +126,14 @@ func (c content) node(data []byte) string {
 	case id == 0:
 		return "none"
 	}
-	if name := c.glossary.NodeName(id); name != "" {
+	if name := c.names.NodeName(id); name != "" {
 		return fmt.Sprintf("%s (%s)", name, id)
 	}
 	return id.String()
 }
 
-// join puts the parts that are not empty together.
-func join(separator string, parts ...string) string {
+// Join puts the parts that are not empty together.
+func Join(separator string, parts ...string) string {
 	kept := make([]string, 0, len(parts))
 	for _, part := range parts {
 		if part != "" {

@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"encoding/binary"
@@ -54,7 +54,7 @@ func trainCommandWords(c content) string {
 	case len(rest) > 0:
 		words = trainActions[trainAction{instruction, rest[0]}]
 		if words != "" && len(rest) > 2 {
-			words = join(" ", words, c.node(rest[2:]))
+			words = Join(" ", words, c.node(rest[2:]))
 		}
 	}
 	if words != "" && c.Data[0]&trainproto.Forwarded != 0 {

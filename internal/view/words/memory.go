@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"bytes"
@@ -122,5 +122,5 @@ func memoryFailure(rest []byte) string {
 		return ""
 	}
 	text, _, _ := bytes.Cut(rest[2:], []byte{0})
-	return ": " + join(", ", errorWords(rest, memoryErrorReasons), string(text))
+	return ": " + Join(", ", errorWords(rest, memoryErrorReasons), string(text))
 }

@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"go.einride.tech/can"
@@ -17,7 +17,8 @@ var frameTitles = map[frames.Kind]string{
 
 var partNames = map[frames.Part]string{frames.First: "first frame", frames.Middle: "middle frame", frames.Last: "last frame"}
 
-func describeFrame(frame *can.Frame) (title, detail string) {
+// Frame describes a CAN frame.
+func Frame(frame *can.Frame) (title, detail string) {
 	header := frames.Parse(frame)
 	if header.Kind == frames.Foreign {
 		return "Not an OpenLCB frame", ""
@@ -32,5 +33,5 @@ func describeFrame(frame *can.Frame) (title, detail string) {
 	if header.Destination != 0 {
 		detail += " to " + header.Destination.String()
 	}
-	return mtiTitle(header.MTI), join(", ", detail, partNames[header.Part])
+	return mtiTitle(header.MTI), Join(", ", detail, partNames[header.Part])
 }

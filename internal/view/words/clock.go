@@ -1,4 +1,4 @@
-package monitor
+package words
 
 import (
 	"fmt"
@@ -19,7 +19,7 @@ func clockMeaning(clock byte, value uint16) string {
 	if value&set != 0 {
 		words = labelled("set ", words)
 	}
-	return join(": ", clockNames[clock], words+clockCommands[value])
+	return Join(": ", clockNames[clock], words+clockCommands[value])
 }
 
 func clockValue(value uint16) string {
