@@ -69,6 +69,30 @@ func TestVMABusOffWithoutRestartMsIsRestartedAndKeepsItsNodes(t *testing.T) {
 	}
 }
 
+func TestVMABusOffOfSlcandsInterfaceIsRestartedOnlyWithABitrate(t *testing.T) {
+	adapter := plugIn(t, mute)
+	attachSLCAN(t, "bus0", adapter.Pseudo)
+	shell(t, "ip link set bus0 up")
+	settings := onBuses("bus0")
+	g := start(t, settings)
+	adapter.until("^T10702")
+	adapter.say("T10701CCC602000000000C\rsb256256\r")
+	g.awaitLog("cannot restart a controller")
+	g.awaitWords(status.ProblemBusOff, "cannot restart it", "Set bitrate = 125000")
+	if bus, log := g.firstPort().Bus, g.logText(); bus.Errors[status.BusErrorRestarted] != 0 || strings.Contains(log, "restarted a") || strings.Contains(log, "by itself") {
+		t.Errorf("a restart is claimed, and the bus is %+v", bus)
+	}
+
+	settings = onBuses("bus0")
+	settings.Segments[0].Bitrate = 125000
+	must(t, g.reloadWith(settings))
+	adapter.until("^S4\r")
+	adapter.until("^O\r")
+	g.awaitLog("restarted a controller")
+	adapter.say("T195B4CCC0\r")
+	g.awaitProblem(status.ProblemBusOff, false)
+}
+
 func TestVMAnAdapterThatTheKernelHasIsInUse(t *testing.T) {
 	adapter := plugIn(t, mute)
 	attachSLCAN(t, "bus0", adapter.Pseudo)
@@ -134,7 +158,10 @@ func expectAlike(t *testing.T, bitrate BitsPerSecond, scene func(*running, *stan
 
 func TestVMTheGatewayOpensAChannelAsTheKernelDoes(t *testing.T) {
 	for _, bitrate := range []BitsPerSecond{125_000, 800_000} {
-		expectAlike(t, bitrate, func(_ *running, adapter *standIn) string { return strings.Join(adapter.until("^O\r"), "") })
+		expectAlike(t, bitrate, func(_ *running, adapter *standIn) string {
+			// The gateway also asks which firmware it is.
+			return strings.ReplaceAll(strings.Join(adapter.until("^O\r"), ""), "V\r", "")
+		})
 	}
 }
 

@@ -72,6 +72,7 @@ const (
 	ProblemControlMode   ProblemKind = "control_mode"
 	ProblemWrongAdapter  ProblemKind = "wrong_adapter"
 	ProblemAdapterErrors ProblemKind = "adapter_errors"
+	ProblemInterruptLine ProblemKind = "interrupt_line"
 
 	ProblemRefused         ProblemKind = "connection_refused"
 	ProblemHTTPUnavailable ProblemKind = "http_unavailable"

@@ -1,6 +1,8 @@
 package bushealth
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,9 +20,16 @@ const (
 	checkTermination = "the termination: with the power off, CAN-H to CAN-L should measure about 60 ohms"
 )
 
+// WiringAdvice is for damaged frames among good ones.
+const WiringAdvice = "The bus needs a terminator at each of its two ends and nowhere else: " +
+	"with the power off, CAN-H to CAN-L should measure about 60 ohms. Then check the plugs."
+
 // inOrder lists the checks that apply, the likeliest first.
 func inOrder(checks ...string) string {
 	checks = slices.DeleteFunc(checks, func(check string) bool { return check == "" })
+	if len(checks) == 1 {
+		return "Check " + checks[0] + "."
+	}
 	for i, check := range checks {
 		checks[i] = fmt.Sprintf("(%d) %s", i+1, check)
 	}
@@ -61,6 +70,14 @@ func (m *Monitor) checkOscillator() string {
 	return check
 }
 
+// selftest ends the advice for what may be the fault of a HAT's overlay.
+func (m *Monitor) selftest() string {
+	if !m.reading.Driver.IsHAT() {
+		return ""
+	}
+	return " To test the HAT and its overlay, stop the gateway and run: sudo lcbgwd selftest " + m.port.Interface
+}
+
 func (m *Monitor) checkOtherPort() string {
 	if m.reading.Driver.Adapter {
 		return ""
@@ -81,23 +98,35 @@ func (m *Monitor) explainMode() (summary, advice string) {
 }
 
 func (m *Monitor) explainBusOff() (summary, advice string) {
+	summary = "went bus-off: the controller left the bus after too many errors in sending"
 	if m.proven {
 		advice = inOrder(checkShort, checkTermination, "the plugs")
 	} else {
+		summary = "went bus-off before any good frame, which points to a wrong " + m.speedSettings() + ", or to a short circuit"
 		advice = inOrder(m.checkUnusualBitrate(), m.checkOscillator(), m.checkUnknownBitrate(), checkShort, checkTermination)
+	}
+	failure := m.restart.failure
+	if m.reading.NoBitrate {
+		failure = cmp.Or(failure, ErrNoBitrate)
 	}
 	switch {
 	case m.reading.Restarts:
-	case m.restart.failure != nil:
-		advice += " The gateway cannot restart it: " + m.restart.failure.Error() + ". " + m.restartByHand()
+	case failure != nil:
+		advice += " The gateway cannot restart it: " + failure.Error() + ". " + m.restartByHand(failure)
 	default:
 		advice += " The gateway restarts it by itself."
 	}
-	return "went bus-off: the controller left the bus after too many errors in sending", advice
+	if !m.proven && failure == nil {
+		advice += m.selftest()
+	}
+	return summary, advice
 }
 
-func (m *Monitor) restartByHand() string {
-	if m.port.Interface == "" {
+func (m *Monitor) restartByHand(failure error) string {
+	switch {
+	case errors.Is(failure, ErrNoBitrate):
+		return fmt.Sprintf("Set bitrate = %d in its segment, and reload the gateway.", frames.LCCBitrate)
+	case m.port.Interface == "":
 		return "Unplug the adapter and plug it in again."
 	}
 	return fmt.Sprintf("Run: sudo ip link set %[1]s down; sudo ip link set %[1]s up", m.port.Interface)
@@ -105,7 +134,7 @@ func (m *Monitor) restartByHand() string {
 
 func (m *Monitor) explainBitrate() (summary, advice string) {
 	return "sees errors and no good frame, which points to a wrong " + m.speedSettings(),
-		inOrder(m.checkUnusualBitrate(), m.checkOscillator(), m.checkUnknownBitrate(), checkShort, checkTermination)
+		inOrder(m.checkUnusualBitrate(), m.checkOscillator(), m.checkUnknownBitrate(), checkShort, checkTermination) + m.selftest()
 }
 
 // explainAlone cannot rule out a wrong speed before a good frame: most drivers do not say why
@@ -115,7 +144,8 @@ func (m *Monitor) explainAlone() (summary, advice string) {
 		return "can no longer send: it seems to be alone on the bus", inOrder(checkPower, checkCable, checkTermination)
 	}
 	return "cannot send, and has heard no good frame: it is alone on the bus, or has a wrong " + m.speedSettings(),
-		inOrder(m.checkUnusualBitrate(), checkPower, checkCable, m.checkOscillator(), m.checkUnknownBitrate(), m.checkOtherPort(), checkTermination)
+		inOrder(m.checkUnusualBitrate(), checkPower, checkCable, m.checkOscillator(), m.checkUnknownBitrate(), m.checkOtherPort(), checkTermination) +
+			m.selftest()
 }
 
 func (m *Monitor) explainSilence() (summary, advice string) {
@@ -124,9 +154,20 @@ func (m *Monitor) explainSilence() (summary, advice string) {
 }
 
 func (m *Monitor) explainWiring() (summary, advice string) {
-	return "sees damaged frames among good ones, which points to termination or wiring",
-		"The bus needs a terminator at each of its two ends and nowhere else: " +
-			"with the power off, CAN-H to CAN-L should measure about 60 ohms. Then check the plugs."
+	return "sees damaged frames among good ones, which points to termination or wiring", WiringAdvice
+}
+
+func (m *Monitor) explainNoInterrupts() (summary, advice string) {
+	const seated = "that the HAT is seated, or the wire from its INT pin"
+	if m.line.answered {
+		return "no longer gets interrupts from its controller, so no frame passes", inOrder(seated) + m.selftest()
+	}
+	return "gets no interrupts from its controller, so no frame passes", inOrder(m.reading.Driver.InterruptCheck(), seated) + m.selftest()
+}
+
+func (m *Monitor) explainStrayInterrupts() (summary, advice string) {
+	return "is interrupted without pause by a line that is not its controller's, which keeps a processor busy",
+		inOrder(m.reading.Driver.InterruptCheck()) + m.selftest()
 }
 
 func (m *Monitor) explainOverrun() (summary, advice string) {

@@ -2,9 +2,12 @@
 package bushealth
 
 import (
+	"cmp"
 	"log/slog"
 	"maps"
 	"time"
+
+	"go.einride.tech/can"
 
 	"lcbgwd/internal/status"
 )
@@ -17,6 +20,8 @@ const (
 	answerTime = 5 * time.Second
 	// A fault that comes and goes is logged again only after it has been away for relogAfter.
 	relogAfter = 10 * time.Minute
+	// A controller that fails to send and then succeeds within falterTime is not alone on its bus.
+	falterTime = 250 * time.Millisecond
 	// passiveCount is the error count at which a controller goes error-passive (ISO 11898-1).
 	passiveCount = 128
 )
@@ -37,8 +42,12 @@ type Monitor struct {
 		last   time.Time
 		errors int
 	}
-	faults  [causes]fault
-	restart restart
+	// faltered is when a controller that confirms its frames reported a rising transmit error count, and
+	// is zero after a good frame. What follows shows whether it is alone or on a noisy bus.
+	faltered time.Time
+	line     interruptLine
+	faults   [causes]fault
+	restart  restart
 }
 
 // Port is what the advice needs to know of the configuration.
@@ -58,13 +67,14 @@ func New(port Port, log *slog.Logger) *Monitor {
 
 // Opened takes the first reading of a port.
 func (m *Monitor) Opened(reading Reading, now time.Time) {
-	m.opened = now
+	m.opened, m.line = now, interruptLine{readAt: now}
 	m.store(reading, now)
 }
 
 // Closed forgets the state of a port that is down or gone. The counts stay.
 func (m *Monitor) Closed() {
 	m.reading, m.proven = Reading{State: status.ControllerUnknown}, false
+	m.faltered, m.restart.failure = time.Time{}, nil
 	for c := range causes {
 		m.clear(c)
 	}
@@ -79,10 +89,28 @@ func (m *Monitor) Received() {
 	}
 }
 
+// Heard notes a frame that a CAN interface has received, which need not be a good one.
+func (m *Monitor) Heard(frame *can.Frame, now time.Time) {
+	m.reported()
+	if !m.reading.Driver.PassesDamage() || IsLCC(frame) {
+		m.succeeded(now)
+	}
+}
+
 // Echoed notes that the driver gave back a frame of ours.
-func (m *Monitor) Echoed() {
+func (m *Monitor) Echoed(now time.Time) {
+	m.reported()
 	if m.reading.Driver.Echo == EchoOnBus {
-		m.Received()
+		m.succeeded(now)
+	}
+}
+
+func (m *Monitor) succeeded(now time.Time) {
+	brief := m.proven && !m.faltered.IsZero() && now.Sub(m.faltered) < falterTime
+	m.faltered = time.Time{}
+	m.Received()
+	if brief {
+		m.garbled(errorsInEpisode, now)
 	}
 }
 
@@ -94,12 +122,14 @@ func (m *Monitor) Overflowed(frames uint32, now time.Time) {
 
 // Read takes a later reading, which tells what no error frame does.
 func (m *Monitor) Read(reading Reading, now time.Time) {
+	before := m.reading.Interrupts
 	m.store(reading, now)
+	m.countInterrupts(before, reading.Interrupts, now)
 	// The controller may have gone error-passive before the gateway was there to be told.
 	if reading.State == status.ControllerPassive && !m.proven {
 		if reading.RxErrors != nil && *reading.RxErrors >= passiveCount {
 			m.raise(wrongBitrate, now)
-		} else {
+		} else if m.faltered.IsZero() {
 			m.raise(alone, now)
 		}
 	}
@@ -110,6 +140,19 @@ func (m *Monitor) Read(reading Reading, now time.Time) {
 func (m *Monitor) Review(now time.Time) {
 	if m.reading.Driver.Echo != EchoOnBus && !m.proven && now.Sub(m.opened) >= answerTime {
 		m.raise(silent, now)
+	}
+	m.noticeWaits(now)
+}
+
+// noticeWaits raises the faults that show by something not happening in time.
+func (m *Monitor) noticeWaits(now time.Time) {
+	// A controller that is still error-passive from the last time has no new state to report.
+	since := cmp.Or(m.faltered, m.line.askedAt)
+	if m.reading.State == status.ControllerPassive && m.reading.Driver.Echo == EchoOnBus && !since.IsZero() && now.Sub(since) >= falterTime {
+		m.raise(alone, now)
+	}
+	if !m.line.answered && m.unanswered(now) {
+		m.raise(noInterrupts, now)
 	}
 }
 
@@ -123,7 +166,7 @@ func (m *Monitor) store(reading Reading, now time.Time) {
 	} else {
 		m.clear(wrongMode)
 	}
-	if state != status.ControllerUnknown {
+	if state != status.ControllerUnknown && !m.adapterIsStillOff() {
 		m.setState(state, now)
 	}
 }
@@ -149,5 +192,6 @@ func (m *Monitor) Describe(bus *status.Bus, now time.Time) []status.Problem {
 	bus.Driver, bus.Bitrate, bus.Controller = m.reading.Driver.Name, m.reading.Bitrate, m.reading.State
 	bus.TxErrors, bus.RxErrors = m.reading.TxErrors, m.reading.RxErrors
 	bus.Errors, bus.Overruns, bus.SocketOverflows = maps.Clone(m.errors), m.overruns, m.overflows
+	m.noticeWaits(now)
 	return m.problems(now)
 }

@@ -104,6 +104,7 @@ func TestTheLikelyCauseIsNamedOnce(t *testing.T) {
 			}
 			r.report(test.frame)
 		}
+		r.wait(time.Second)
 		r.expect(test.kind, test.word)
 		if log := r.logged.String(); strings.Count(log, "\n") != 1 || !strings.Contains(log, test.word) {
 			t.Errorf("%v gave the log %q", test.frame, log)
@@ -118,7 +119,7 @@ func TestAStrayErrorIsNoFaultAndFaultsEnd(t *testing.T) {
 	r.report(noAck, rxOverflow)
 	r.wait(time.Hour)
 	r.expect("alone_on_bus", "")
-	r.Echoed()
+	r.Echoed(r.now)
 	r.expect("", "")
 }
 
@@ -127,7 +128,7 @@ func TestAnEchoThatIsNoConfirmationClearsNothing(t *testing.T) {
 		for kind, frame := range map[string]can.Frame{"alone_on_bus": txPassive, "bus_off": wentBusOff, "wrong_bitrate": rxPassive} {
 			r := open(t, driver)
 			r.report(frame)
-			r.Echoed()
+			r.Echoed(r.now)
 			r.wait(time.Hour)
 			if words := r.expect(kind, ""); strings.Contains(words, "oscillator") {
 				t.Errorf("a USB adapter has no overlay: %s", words)
@@ -149,7 +150,7 @@ func TestAFallingErrorCountShowsThatFramesGetThrough(t *testing.T) {
 
 func TestSilenceIsAWarningOnlyWhereNothingElseWouldTell(t *testing.T) {
 	r := open(t, slcan)
-	r.Echoed()
+	r.Echoed(r.now)
 	r.wait(4 * time.Second)
 	r.expect("", "")
 	r.wait(2 * time.Second)
@@ -167,24 +168,30 @@ func TestSilenceIsAWarningOnlyWhereNothingElseWouldTell(t *testing.T) {
 func TestAnMCP2515ThatCannotSendMayHaveAWrongOscillatorUntilItHearsAFrame(t *testing.T) {
 	r := open(t, mcp2515)
 	r.report(txWarning, txPassive)
+	r.wait(time.Second)
 	r.expect("alone_on_bus", `alone on the bus, or has a wrong bitrate or oscillator.*\(1\) .*power.*\(2\) .*cable.*\(3\) .*oscillator=.*16 MHz`)
 	r.poll(time.Second, func(reading *Reading) { reading.Bitrate = 500_000 })
 	r.expect("alone_on_bus", `\(1\) the bitrate, which is 500000`)
 	r.report(wentBusOff)
 	r.expect("bus_off", `\(1\) the bitrate.*\(2\) that oscillator=`)
 
+	// The other nodes have stopped objecting to its frames, and it is still not alone.
+	r.report(txPassive)
+	r.wait(time.Hour)
+	r.expect("bus_off", "selftest can0")
+
 	r = open(t, mcp2515)
 	r.report(rxWarning, rxPassive, txPassive)
 	r.expect("wrong_bitrate", `\(1\) that oscillator=`)
 
-	r = open(t, mcp2515)
-	r.Received()
 	for kind, frame := range map[string]can.Frame{"alone_on_bus": txPassive, "bus_off": wentBusOff} {
+		r = open(t, mcp2515)
+		r.Received()
 		r.report(frame)
+		r.wait(time.Second)
 		if words := r.expect(kind, ""); strings.Contains(words, "oscillator") || strings.Contains(words, "bitrate") {
 			t.Errorf("a good frame rules that out: %s", words)
 		}
-		r.Received()
 	}
 }
 
@@ -259,10 +266,87 @@ func TestAControlModeIsNamedInPlaceOfItsSymptoms(t *testing.T) {
 	for mode := range modeEffects {
 		r := open(t, mcp2515)
 		r.poll(0, func(reading *Reading) { reading.Modes = []Mode{mode} })
-		r.Echoed()
+		r.Echoed(r.now)
 		r.report(txPassive)
 		r.expect("control_mode", "is in "+string(mode)+" mode.*type can "+string(mode)+" off")
 		r.Closed()
 		r.expect("", "")
 	}
+}
+
+func TestARisingErrorCountWithGoodFramesSoonAfterIsWiring(t *testing.T) {
+	for _, test := range []struct {
+		reports []can.Frame
+		outage  time.Duration
+		want    string
+	}{
+		{[]can.Frame{txWarning}, 0, "wiring"},
+		{[]can.Frame{txWarning, txPassive}, 20 * time.Millisecond, "wiring"},
+		{[]can.Frame{txWarning, txPassive}, time.Second, ""},
+	} {
+		r := open(t, mcp2515)
+		r.Echoed(r.now)
+		r.report(test.reports...)
+		r.wait(test.outage)
+		r.Echoed(r.now)
+		// The count falls again, which is no new error.
+		r.report(txWarning)
+		r.Echoed(r.now)
+		r.expect(test.want, "")
+		if strings.Contains(r.logged.String(), "alone") != (test.want == "") {
+			t.Errorf("%+v gave the log %s", test, &r.logged)
+		}
+	}
+}
+
+func TestGarbageFromAnMCP2515DoesNotProveItsBitrate(t *testing.T) {
+	for id, want := range map[uint32]string{0x195B4000: "wrong_bitrate", 0x095B4AAA: "wrong_bitrate", 0x195B4AAA: "wiring"} {
+		r := open(t, mcp2515)
+		r.Heard(&can.Frame{ID: id, IsExtended: true}, r.now)
+		r.report(rxWarning)
+		r.expect(want, "")
+	}
+}
+
+func TestAHATsInterruptsAreJudgedByTheKernelsCount(t *testing.T) {
+	count := func(interrupts uint64) func(*Reading) {
+		return func(reading *Reading) { reading.Interrupts = &interrupts }
+	}
+	wired := mcp2515
+	wired.InterruptGPIO = 22
+	r := open(t, wired)
+	r.Offered(r.now)
+	r.now = r.now.Add(500 * time.Millisecond)
+	r.expect("interrupt_line", "gets no interrupts.*it says 22 now.*selftest can0")
+	r.Echoed(r.now)
+	r.poll(2*time.Second, count(1))
+
+	// This process was held up, and has not read the echo yet.
+	r.Offered(r.now)
+	r.poll(4*time.Second, count(8000))
+	r.expect("", "")
+	r.poll(2*time.Second, count(8000))
+	r.expect("interrupt_line", "no longer gets interrupts")
+	r.Echoed(r.now)
+	r.poll(2*time.Second, count(40_000))
+	r.expect("interrupt_line", "without pause")
+
+	r = open(t, candleLight)
+	r.Offered(r.now)
+	r.wait(time.Second)
+	r.expect("", "")
+}
+
+func TestARestartThatReachesNoAdapterEndsNoBusOff(t *testing.T) {
+	r := open(t, slcan)
+	r.poll(0, func(reading *Reading) { reading.NoBitrate = true })
+	r.report(wentBusOff)
+	r.Restarted(ErrNoBitrate, r.now)
+	r.poll(time.Hour, func(reading *Reading) { reading.State = status.ControllerActive })
+	r.expect("bus_off", "cannot restart it.*Set bitrate = 125000")
+	if _, needed := r.RestartDue(); !needed || strings.Contains(r.logged.String(), "by itself") || r.errors[status.BusErrorRestarted] != 0 {
+		t.Errorf("another try is needed: %v; the log is %s", needed, &r.logged)
+	}
+	r.Received()
+	r.expect("", "")
 }

@@ -21,6 +21,13 @@ const (
 	LostBothWays
 )
 
+// The details of a controller's state, in groups.
+const (
+	receiving = socketcan.ControllerErrorRxWarning | socketcan.ControllerErrorRxPassive
+	passive   = socketcan.ControllerErrorRxPassive | socketcan.ControllerErrorTxPassive
+	warning   = socketcan.ControllerErrorRxWarning | socketcan.ControllerErrorTxWarning
+)
+
 var errorClasses = map[socketcan.ErrorClass]status.BusError{
 	socketcan.ErrorClassNoAck:             status.BusErrorNoAck,
 	socketcan.ErrorClassProtocolViolation: status.BusErrorProtocol,
@@ -33,6 +40,7 @@ var errorClasses = map[socketcan.ErrorClass]status.BusError{
 
 // ErrorFrame takes an error frame as linux/can/error.h lays it out, with the classes as its ID.
 func (m *Monitor) ErrorFrame(frame can.Frame, now time.Time) Loss {
+	m.reported()
 	classes, loss := classesOf(frame), LostNothing
 	for class, name := range errorClasses {
 		if classes&class != 0 {
@@ -43,6 +51,9 @@ func (m *Monitor) ErrorFrame(frame can.Frame, now time.Time) Loss {
 		loss = m.controllerError(socketcan.ControllerError(frame.Data[1]), now)
 	}
 	switch {
+	case classes == 0 && m.reading.Driver.Name == "mcp251x":
+		// This is how it says that both error counts are low again.
+		m.setState(status.ControllerActive, now)
 	case classes&socketcan.ErrorClassNoAck != 0:
 		m.raise(alone, now)
 	case classes&socketcan.ErrorClassTransceiver != 0:
@@ -61,6 +72,14 @@ func (m *Monitor) ErrorFrame(frame can.Frame, now time.Time) Loss {
 		return LostBothWays
 	}
 	return loss
+}
+
+// ShowsDamage reports whether an error frame tells of damaged frames on the bus.
+func ShowsDamage(frame can.Frame) bool {
+	const damage = socketcan.ErrorClassProtocolViolation | socketcan.ErrorClassTransceiver
+	classes := classesOf(frame)
+	return classes&damage != 0 || classes == socketcan.ErrorClassBusError ||
+		classes&socketcan.ErrorClassController != 0 && socketcan.ControllerError(frame.Data[1])&receiving != 0
 }
 
 // classesOf takes out the protocol errors that are something else.
@@ -84,11 +103,7 @@ func classesOf(frame can.Frame) socketcan.ErrorClass {
 
 // controllerError is all that most drivers say unless they are asked to report every error.
 func (m *Monitor) controllerError(detail socketcan.ControllerError, now time.Time) Loss {
-	const (
-		receiving = socketcan.ControllerErrorRxWarning | socketcan.ControllerErrorRxPassive
-		passive   = socketcan.ControllerErrorRxPassive | socketcan.ControllerErrorTxPassive
-		warning   = socketcan.ControllerErrorRxWarning | socketcan.ControllerErrorTxWarning
-	)
+	before := m.reading.State
 	switch {
 	case detail&passive != 0:
 		m.setState(status.ControllerPassive, now)
@@ -97,9 +112,15 @@ func (m *Monitor) controllerError(detail socketcan.ControllerError, now time.Tim
 	case detail&socketcan.ControllerErrorActive != 0:
 		m.setState(status.ControllerActive, now)
 	}
-	if detail&receiving != 0 {
+	rose := m.reading.State != before && (before == status.ControllerActive || m.reading.State == status.ControllerPassive)
+	switch {
+	case detail&receiving != 0:
 		m.garbled(errorsInEpisode, now)
-	} else if detail&socketcan.ControllerErrorTxPassive != 0 {
+	case m.reading.Driver.Echo == EchoOnBus:
+		if rose && m.faltered.IsZero() {
+			m.faltered = now
+		}
+	case detail&socketcan.ControllerErrorTxPassive != 0:
 		// Missing acknowledgements take a controller as far as error-passive, and no further.
 		m.raise(alone, now)
 	}

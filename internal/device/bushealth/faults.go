@@ -13,11 +13,13 @@ type cause uint8
 
 const (
 	wrongMode cause = iota
+	noInterrupts
 	busOff
 	wrongBitrate
 	alone
 	silent
 	wiring
+	strayInterrupts
 	overrun
 	socketOverflow
 	refusedFrames
@@ -36,21 +38,26 @@ type diagnosis struct {
 }
 
 var diagnoses = [causes]diagnosis{
-	wrongMode:    {kind: status.ProblemControlMode, severity: status.SeverityError, explain: (*Monitor).explainMode},
+	wrongMode: {kind: status.ProblemControlMode, severity: status.SeverityError, explain: (*Monitor).explainMode},
+	noInterrupts: {
+		kind: status.ProblemInterruptLine, severity: status.SeverityError, explain: (*Monitor).explainNoInterrupts,
+		explainedBy: []cause{wrongMode},
+	},
 	busOff:       {kind: status.ProblemBusOff, severity: status.SeverityError, explain: (*Monitor).explainBusOff},
 	wrongBitrate: {kind: status.ProblemBitrate, severity: status.SeverityError, explain: (*Monitor).explainBitrate},
 	alone: {
 		kind: status.ProblemAloneOnBus, severity: status.SeverityError, explain: (*Monitor).explainAlone,
-		explainedBy: []cause{wrongMode, wrongBitrate},
+		explainedBy: []cause{wrongMode, busOff, wrongBitrate},
 	},
 	silent: {
 		kind: status.ProblemAloneOnBus, severity: status.SeverityWarning, explain: (*Monitor).explainSilence,
 		explainedBy: []cause{wrongMode, busOff, wrongBitrate, alone},
 	},
-	wiring:         {kind: status.ProblemWiring, severity: status.SeverityWarning, explain: (*Monitor).explainWiring, fades: true},
-	overrun:        {kind: status.ProblemOverruns, severity: status.SeverityError, explain: (*Monitor).explainOverrun, fades: true},
-	socketOverflow: {kind: status.ProblemOverruns, severity: status.SeverityError, explain: (*Monitor).explainOverflow, fades: true},
-	refusedFrames:  {kind: status.ProblemAdapterErrors, severity: status.SeverityError, explain: (*Monitor).explainRefusal, fades: true},
+	wiring:          {kind: status.ProblemWiring, severity: status.SeverityWarning, explain: (*Monitor).explainWiring, fades: true},
+	strayInterrupts: {kind: status.ProblemInterruptLine, severity: status.SeverityWarning, explain: (*Monitor).explainStrayInterrupts, fades: true},
+	overrun:         {kind: status.ProblemOverruns, severity: status.SeverityError, explain: (*Monitor).explainOverrun, fades: true},
+	socketOverflow:  {kind: status.ProblemOverruns, severity: status.SeverityError, explain: (*Monitor).explainOverflow, fades: true},
+	refusedFrames:   {kind: status.ProblemAdapterErrors, severity: status.SeverityError, explain: (*Monitor).explainRefusal, fades: true},
 }
 
 type fault struct {
@@ -77,8 +84,12 @@ func (m *Monitor) clear(over ...cause) {
 }
 
 func (m *Monitor) stands(c cause, now time.Time) bool {
-	recovered := c == busOff && m.reading.State != status.ControllerBusOff
-	return m.faults[c].active && (now.Sub(m.faults[c].last) < episodeGap || (!diagnoses[c].fades && !recovered))
+	lasts := !diagnoses[c].fades
+	if c == busOff {
+		// At a wrong speed the bus-offs end once the other nodes have given up objecting, and nothing is mended.
+		lasts = m.reading.State == status.ControllerBusOff || (m.reading.State == status.ControllerPassive && !m.proven)
+	}
+	return m.faults[c].active && (lasts || now.Sub(m.faults[c].last) < episodeGap)
 }
 
 func (m *Monitor) explained(c cause, now time.Time) bool {

@@ -1,6 +1,13 @@
 package bushealth
 
-import "lcbgwd/internal/status"
+import (
+	"fmt"
+
+	"go.einride.tech/can"
+
+	"lcbgwd/internal/lcc/frames"
+	"lcbgwd/internal/status"
+)
 
 // Reading is what the driver says of an interface when asked.
 type Reading struct {
@@ -11,8 +18,12 @@ type Reading struct {
 	TxErrors, RxErrors *uint16
 	// Restarts is whether the driver restarts the controller after bus-off.
 	Restarts bool
+	// NoBitrate is set if a restart would fail with ErrNoBitrate.
+	NoBitrate bool
 	// Modes are the control modes that are on and that a node cannot work in.
 	Modes []Mode
+	// Interrupts counts a HAT's, and is nil where that is not known.
+	Interrupts *uint64
 }
 
 // Driver is what stands between the gateway and the controller. It limits what can be known.
@@ -23,8 +34,34 @@ type Driver struct {
 	Adapter bool
 	// OscillatorHz and SPIHz are what a HAT's overlay says, or zero.
 	OscillatorHz, SPIHz uint32
+	// InterruptGPIO is what the overlay says too, or zero.
+	InterruptGPIO uint32
 	// LineCheck names the settings of a serial line that could keep it silent.
 	LineCheck string
+}
+
+// IsHAT reports whether the controller is an MCP2515 or of the MCP2518FD's family. These depend on an
+// overlay for their crystal and interrupt line, and their loopback mode stays inside the chip.
+func (d Driver) IsHAT() bool { return d.Name == "mcp251x" || d.Name == "mcp251xfd" }
+
+// PassesDamage reports whether a damaged frame may be given out like a good one. Linux tells an
+// MCP2515 to receive any message, which includes those.
+func (d Driver) PassesDamage() bool { return d.Name == "mcp251x" }
+
+// InterruptCheck is what to look at if a HAT's interrupts are wrong.
+func (d Driver) InterruptCheck() string {
+	const check = "that interrupt= in the HAT's overlay in config.txt is the GPIO number, not the pin number, of the controller's INT line"
+	if d.InterruptGPIO != 0 {
+		return fmt.Sprintf("%s (it says %d now)", check, d.InterruptGPIO)
+	}
+	return check
+}
+
+// IsLCC reports whether a frame has the form of all OpenLCB frames: extended, with the first bit set and
+// a source alias. Garbage seldom has.
+func IsLCC(frame *can.Frame) bool {
+	const firstBit = 1 << 28
+	return frame.ID&firstBit != 0 && frames.Parse(frame).Source != 0
 }
 
 // Echo is how far a frame has come when the driver gives it back.

@@ -5,6 +5,9 @@ import (
 	"encoding/binary"
 	"io/fs"
 	"path"
+	"slices"
+	"strconv"
+	"strings"
 
 	"go.einride.tech/can/pkg/candevice"
 
@@ -34,7 +37,31 @@ func identify(folder fs.FS, kind string, echoes bool, clockHz uint32) bushealth.
 	if limit, _ := fs.ReadFile(folder, "device/of_node/spi-max-frequency"); len(limit) == 4 {
 		driver.SPIHz = binary.BigEndian.Uint32(limit)
 	}
+	// A Pi's overlay gives the GPIO and then the trigger.
+	if cells, _ := fs.ReadFile(folder, "device/of_node/interrupts"); len(cells) == 8 && driver.IsHAT() {
+		driver.InterruptGPIO = binary.BigEndian.Uint32(cells)
+	}
 	return driver
+}
+
+// countInterrupts adds up a device's rows in the table of /proc/interrupts, or returns nil if it has
+// none. A row is a number, a count for each processor, the line, and the devices on it.
+func countInterrupts(table, device string) (count *uint64) {
+	for row := range strings.Lines(table) {
+		fields := strings.Fields(strings.ReplaceAll(row, ",", " "))
+		if !slices.Contains(fields, device) {
+			continue
+		}
+		count = cmp.Or(count, new(uint64))
+		for _, field := range fields[1:] {
+			onProcessor, err := strconv.ParseUint(field, 10, 64)
+			if err != nil {
+				break
+			}
+			*count += onProcessor
+		}
+	}
+	return count
 }
 
 func linkName(folder fs.FS, link string) string {

@@ -93,7 +93,12 @@ func decodeInterface(reply []byte) (Interface, error) {
 			})
 		}
 	}
-	iface.Driver = identify(os.DirFS("/sys/class/net/"+iface.Name), kind, link.Flags&unix.IFF_ECHO != 0, iface.ClockHz)
+	folder := os.DirFS("/sys/class/net/" + iface.Name)
+	iface.Driver = identify(folder, kind, link.Flags&unix.IFF_ECHO != 0, iface.ClockHz)
+	if iface.Up && iface.Driver.IsHAT() {
+		table, _ := os.ReadFile("/proc/interrupts") // Without it the count is unknown.
+		iface.Interrupts = countInterrupts(string(table), linkName(folder, "device"))
+	}
 	return iface, attributes.Err()
 }
 
@@ -119,7 +124,7 @@ func (iface *Interface) decodeController(attributes *netlink.AttributeDecoder) e
 		case unix.IFLA_CAN_BITTIMING:
 			// slcan has all ones when slcand, not the kernel, gave the adapter its bitrate.
 			if first != math.MaxUint32 {
-				iface.Bitrate = first
+				iface.Bitrate, iface.timing = first, data
 			}
 		case unix.IFLA_CAN_CLOCK:
 			iface.ClockHz = first
@@ -131,7 +136,8 @@ func (iface *Interface) decodeController(attributes *netlink.AttributeDecoder) e
 			}
 		case unix.IFLA_CAN_CTRLMODE:
 			// struct can_ctrlmode is a mask and then the flags.
-			iface.Modes = modesIn(binary.NativeEndian.Uint32(data[len(data)-4:]))
+			iface.controlModes = binary.NativeEndian.Uint32(data[len(data)-4:])
+			iface.Modes = modesIn(iface.controlModes)
 		case unix.IFLA_CAN_BERR_COUNTER:
 			iface.TxErrors, iface.RxErrors = new(binary.NativeEndian.Uint16(data)), new(binary.NativeEndian.Uint16(data[2:]))
 		}

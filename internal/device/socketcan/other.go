@@ -4,8 +4,11 @@ package socketcan
 
 import (
 	"errors"
+	"time"
 
 	"go.einride.tech/can"
+
+	"lcbgwd/internal/device/bushealth"
 )
 
 var errUnsupported = errors.New("SocketCAN exists on Linux only")
@@ -37,5 +40,26 @@ func (*Socket) Receive() ([]Reception, error) { return nil, errUnsupported }
 // Send takes nothing on this system.
 func (*Socket) Send(can.Frame) bool { return false }
 
+// SetDeadline fails on this system.
+func (*Socket) SetDeadline(time.Time) error { return errUnsupported }
+
 // Close does nothing on this system.
 func (*Socket) Close() error { return nil }
+
+// Trial never begins on this system.
+type Trial struct{}
+
+// BeginTrial fails on this system.
+func BeginTrial(Interface) (*Trial, error) { return nil, errUnsupported }
+
+// Enter fails on this system.
+func (*Trial) Enter(bushealth.Mode, uint32) error { return errUnsupported }
+
+// End does nothing on this system.
+func (*Trial) End() error { return nil }
+
+// OnTrial is never so on this system.
+func OnTrial(Interface) bool { return false }
+
+// Users finds none on this system.
+func Users(Interface) (bool, []User) { return false, nil }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"unsafe"
 
 	"github.com/mdlayher/netlink"
 	"go.einride.tech/can/pkg/candevice"
@@ -20,9 +19,7 @@ func SetUp(iface Interface, bitrate uint32) error {
 	if !iface.Hardware {
 		return Resume(iface)
 	}
-	timing := make([]byte, unsafe.Sizeof(unix.CANBitTiming{}))
-	binary.NativeEndian.PutUint32(timing, bitrate)
-	if err := setController(iface, unix.IFLA_CAN_BITTIMING, timing); err != nil {
+	if err := setTiming(iface, unix.CANBitTiming{Bitrate: bitrate}); err != nil {
 		return stillDown("setting its bitrate", err)
 	}
 	// The mask names only the modes that are on, since a driver refuses one that it does not have.
@@ -78,6 +75,10 @@ func words(values ...uint32) (data []byte) {
 		data = binary.NativeEndian.AppendUint32(data, value)
 	}
 	return data
+}
+
+func setTiming(iface Interface, t unix.CANBitTiming) error {
+	return setController(iface, unix.IFLA_CAN_BITTIMING, words(t.Bitrate, t.Sample_point, t.Tq, t.Prop_seg, t.Phase_seg1, t.Phase_seg2, t.Sjw, t.Brp))
 }
 
 func setController(iface Interface, attribute uint16, value []byte) error {

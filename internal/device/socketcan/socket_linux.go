@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"go.einride.tech/can"
@@ -162,6 +163,9 @@ func (s *Socket) Send(frame can.Frame) bool {
 	copy(s.outgoing[8:], frame.Data[:])
 	return s.raw.Write(s.send) == nil && s.sendErr == 0
 }
+
+// SetDeadline has Receive fail with os.ErrDeadlineExceeded from then on.
+func (s *Socket) SetDeadline(deadline time.Time) error { return s.file.SetReadDeadline(deadline) }
 
 // Close also ends a Receive that waits.
 func (s *Socket) Close() error { return s.file.Close() }

@@ -15,7 +15,20 @@ var (
 	ErrAbsent = errors.New("there is no such interface")
 	ErrDown   = errors.New("the interface is down")
 	ErrNotCAN = errors.New("it is not a CAN interface")
+	// ErrOnTrial is an interface that a Trial has.
+	ErrOnTrial = errors.New("lcbgwd selftest is testing it")
 )
+
+// ErrNoSuchMode is a control mode that the driver does not have.
+var ErrNoSuchMode = errors.New("the driver has no such mode")
+
+// User is a process that has a CAN socket.
+type User struct {
+	PID  int
+	Name string
+	// Unit is the systemd service that it belongs to, if any.
+	Unit string
+}
 
 // Interface is what the kernel says of one.
 type Interface struct {
@@ -27,6 +40,10 @@ type Interface struct {
 	Hardware bool
 	// ClockHz is the controller's clock, or zero.
 	ClockHz uint32
+
+	// timing and controlModes are in the kernel's own form, for a Trial to put back.
+	timing       []byte
+	controlModes uint32
 }
 
 // Origin says where a frame from a socket comes from.

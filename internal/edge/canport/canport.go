@@ -35,8 +35,11 @@ func Wanted(segment, iface string, bitrate func() uint32) port.Wanted {
 }
 
 func downAdvice(err error) string {
-	if errors.Is(err, socketcan.ErrAbsent) {
+	switch {
+	case errors.Is(err, socketcan.ErrAbsent):
 		return "Check the name, and the HAT and its overlay in config.txt. " + busport.AbsentAdvice
+	case errors.Is(err, socketcan.ErrOnTrial):
+		return "The gateway joins the bus by itself when the test ends, within 15 s."
 	}
 	return ""
 }
@@ -62,6 +65,7 @@ type canPort struct {
 func newCANPort(p *port.Port, bitrate func() uint32) *canPort {
 	c := &canPort{Bus: busport.New(p, p.Name), segmentBitrate: bitrate}
 	c.send = func(frame can.Frame) bool {
+		c.Health.Offered(c.Engine.Now())
 		c.refused = !c.socket.Send(frame)
 		return !c.refused
 	}
@@ -83,7 +87,7 @@ func (c *canPort) session(ctx context.Context) error {
 	c.Engine.Do(func() {
 		c.socket = socket
 		c.describeBus(iface)
-		c.Health.Opened(iface.Reading, c.Engine.Now())
+		c.Health.Opened(c.reading(iface), c.Engine.Now())
 	})
 	c.restarting.Store(false)
 	c.Up(c)
@@ -131,10 +135,10 @@ func (c *canPort) take(r *socketcan.Reception) {
 	}
 	switch r.Origin {
 	case socketcan.FromBus:
-		c.Health.Received()
+		c.Health.Heard(&r.Frame, now)
 		c.Link.ReceiveFrame(r.Frame)
 	case socketcan.Confirmation:
-		c.Health.Echoed()
+		c.Health.Echoed(now)
 		c.Link.Confirm(r.Frame)
 	case socketcan.FromController:
 		c.TakeErrorFrame(r.Frame)

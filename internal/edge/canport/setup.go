@@ -3,6 +3,7 @@ package canport
 import (
 	"cmp"
 
+	"lcbgwd/internal/device/bushealth"
 	"lcbgwd/internal/device/socketcan"
 )
 
@@ -14,6 +15,8 @@ func (c *canPort) bringUp() (socketcan.Interface, error) {
 	case err != nil:
 		c.leftDown = false
 		return iface, err
+	case socketcan.OnTrial(iface):
+		return iface, socketcan.ErrOnTrial
 	case iface.Up:
 		c.leftDown = false
 		if bitrate != 0 && iface.Bitrate != 0 && iface.Bitrate != bitrate {
@@ -51,6 +54,12 @@ func (c *canPort) describeBus(iface socketcan.Interface) {
 	c.SetPace(cmp.Or(iface.Bitrate, c.segmentBitrate()), iface.Driver)
 }
 
+// reading needs the lock held.
+func (c *canPort) reading(iface socketcan.Interface) bushealth.Reading {
+	iface.NoBitrate = iface.Driver.Name == "slcan" && cmp.Or(iface.Bitrate, c.segmentBitrate()) == 0
+	return iface.Reading
+}
+
 // checkController reads the controller's state and counters, which no error frame tells. It restarts
 // a controller that is bus-off, if the kernel will not.
 func (c *canPort) checkController() error {
@@ -65,6 +74,7 @@ func (c *canPort) checkController() error {
 	due := false
 	c.Engine.Do(func() {
 		c.describeBus(iface)
+		iface.Reading = c.reading(iface)
 		c.Health.Read(iface.Reading, c.Engine.Now())
 		due = c.RestartIsDue()
 	})
@@ -93,6 +103,14 @@ func (c *canPort) restart(iface socketcan.Interface) error {
 	c.leftDown = err != nil
 	if c.leftDown {
 		return err
+	}
+	if iface.NoBitrate {
+		// It was still worth doing: the kernel takes frames again, for an adapter that recovers by itself.
+		c.Engine.Do(func() {
+			c.Health.Restarted(bushealth.ErrNoBitrate, c.Engine.Now())
+			c.Link.FramesLost()
+		})
+		return nil
 	}
 	c.Restarted()
 	return nil

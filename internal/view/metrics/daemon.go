@@ -29,7 +29,7 @@ var problemKinds = []status.ProblemKind{
 	status.ProblemNodeSilent, status.ProblemNodeRestarting, status.ProblemClientDropped,
 	status.ProblemReloadFailed, status.ProblemRefused, status.ProblemHTTPUnavailable, status.ProblemEventNames,
 	status.ProblemStateFile,
-	status.ProblemControlMode, status.ProblemWrongAdapter, status.ProblemAdapterErrors,
+	status.ProblemControlMode, status.ProblemWrongAdapter, status.ProblemAdapterErrors, status.ProblemInterruptLine,
 	status.ProblemBrownout, status.ProblemGatewayVanished,
 }
 
