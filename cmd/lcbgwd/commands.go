@@ -18,6 +18,7 @@ var program = cmdline.Program{
 	Commands: []cmdline.Command{
 		checkCommand,
 		cli.Ports,
+		cli.Selftest,
 		demoCommand,
 		cli.Status,
 		cli.Events,

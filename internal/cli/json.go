@@ -1,11 +1,21 @@
 package cli
 
 import (
+	"encoding/json"
 	"fmt"
+	"io"
 	"strings"
 
 	"lcbgwd/internal/status"
 )
+
+func printJSON[T any](stdout io.Writer, value T) error {
+	text, err := json.MarshalIndent(value, "", "  ")
+	if err == nil {
+		_, err = fmt.Fprintln(stdout, printableJSON(text))
+	}
+	return err
+}
 
 // printableJSON makes valid JSON harmless in a terminal without changing its meaning: JSON may
 // hold unescaped C1 controls and marks that reorder text, though only inside strings.

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
 	"io"
 
 	"lcbgwd/internal/cli/cmdline"
@@ -23,14 +22,9 @@ no running gateway.`,
 
 func printPorts(ctx context.Context, call cmdline.Call) error {
 	listing := ports.Find(ctx)
-	text := listing.Text()
 	if call.Has(portsJSON) {
-		encoded, err := json.MarshalIndent(listing, "", "  ")
-		if err != nil {
-			return err
-		}
-		text = printableJSON(encoded) + "\n"
+		return printJSON(call.Stdout, listing)
 	}
-	_, err := io.WriteString(call.Stdout, text)
+	_, err := io.WriteString(call.Stdout, listing.Text())
 	return err
 }

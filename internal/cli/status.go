@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 	"time"
 
@@ -40,7 +39,7 @@ func printStatus(ctx context.Context, call cmdline.Call, places search) error {
 		return err
 	}
 	if call.Has(statusJSON) {
-		return printJSON(call.Stdout, gateway.raw, nodes.raw)
+		return printJSON(call.Stdout, statusAndNodes{gateway.raw, nodes.raw})
 	}
 	_, err = io.WriteString(call.Stdout, statusText(gateway.value, nodes.value, nodes.at))
 	return err
@@ -61,14 +60,8 @@ func settledStatus(ctx context.Context, d daemon) (reply[status.Status], error) 
 	}
 }
 
-func printJSON(stdout io.Writer, gateway, nodes json.RawMessage) error {
-	text, err := json.MarshalIndent(struct {
-		Status json.RawMessage `json:"status"`
-		Nodes  json.RawMessage `json:"nodes"`
-	}{gateway, nodes}, "", "  ")
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintln(stdout, printableJSON(text))
-	return err
+// statusAndNodes passes the daemon's answers on as they came.
+type statusAndNodes struct {
+	Status json.RawMessage `json:"status"`
+	Nodes  json.RawMessage `json:"nodes"`
 }
