@@ -37,7 +37,7 @@ APIDIFF ?= bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
 PACKAGES ?= ./...
 
-.PHONY: build test lint cross generated deb $(ARCHS:%=deb-%) dist $(ARCHIVES:%=archive-%) test-dist test-api test-coverage test-arm test-vm test-systemd clean
+.PHONY: build test lint cross generated deb $(ARCHS:%=deb-%) dist $(ARCHIVES:%=archive-%) test-dist test-api test-coverage test-arm test-vm test-drivers test-systemd clean
 
 build:
 	$(BUILD) -o bin/lcbgwd ./cmd/lcbgwd
@@ -104,9 +104,12 @@ test-arm:
 	$(GOENV_armhf) LCBGWD_TEST_EXEC='qemu-arm -cpu arm1176' $(GO) test -short -exec 'qemu-arm -cpu arm1176' $(PACKAGES)
 	$(GOENV_arm64) LCBGWD_TEST_EXEC=qemu-aarch64 $(GO) test -short -exec qemu-aarch64 $(PACKAGES)
 
-# Both boot a virtual machine; scripts/canvm names the packages that it needs.
+# These boot a virtual machine; scripts/canvm names the packages that it needs.
 test-vm:
 	scripts/test-vm
+
+test-drivers:
+	scripts/test-drivers
 
 test-systemd:
 	scripts/test-systemd

@@ -137,8 +137,11 @@ static enum hrtimer_restart phase_ended(struct hrtimer *unused)
 
 	spin_lock_irqsave(&model_lock, flags);
 	if (wire.phase == FRAME) {
+		/* The chip repeats an unheard frame for ever. At full speed that would only slow the tests. */
+		bool in_vain = !wire.from_node && !chip_flags_errors() && (!nodes || (!wire.damaged_at && !speeds_agree()));
+
 		wire.phase = INTERMISSION;
-		timer_after(&timer, INTERMISSION_BITS * node_bit_ns());
+		timer_after(&timer, in_vain ? 20 * NSEC_PER_MSEC : INTERMISSION_BITS * node_bit_ns());
 		if (wire.from_node)
 			end_node_frame();
 		else

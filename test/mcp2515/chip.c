@@ -22,7 +22,7 @@ enum { WARNING_COUNT = 96, PASSIVE_COUNT = 128, BUS_OFF_COUNT = 256, RECOVERY_BI
 
 static u8 reg[REGISTERS];
 static unsigned int tx_errors, rx_errors;
-/* sending is cleared by a reset, so that the end of that frame is not taken for the next one's. */
+/* sending is cleared by a change of mode, so that the end of that frame is not taken for the next one's. */
 static bool sending;
 /* The timer ends a frame in loopback mode, and a bus-off in normal mode. */
 static struct hrtimer timer;
@@ -186,7 +186,10 @@ static void write_register(u8 address, u8 value)
 		value = (reg[EFLG] & ~(RX0OVR | RX1OVR)) | (value & (RX0OVR | RX1OVR));
 		break;
 	case CANCTRL:
+		sending &= value >> 5 == mode();
 		reg[CANSTAT] = value & 0xE0;
+		if (mode() == CONFIGURATION)
+			count_errors(0, 0);
 		break;
 	}
 	reg[address] = value;

@@ -1,4 +1,4 @@
-//go:build integration && linux
+//go:build (integration || vm) && linux
 
 // Package program runs the daemon and other programs for the integration tests.
 package program
