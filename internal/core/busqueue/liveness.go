@@ -92,7 +92,7 @@ func (b *Bus) StallProblem() status.Problem {
 		problem.Kind = status.ProblemAloneOnBus
 		problem.Summary = fmt.Sprintf("Nothing acknowledges the frames on the %v: the gateway seems to be alone on the bus.", b.link)
 		problem.Advice = "Check that the layout has power, that the cable is plugged in, and that both ends of the bus are terminated. " +
-			"If it has never worked, check the bitrate, and a HAT's oscillator= in config.txt."
+			"If it has never worked, check the bitrate, and test a HAT with lcbgwd selftest."
 	} else {
 		problem.Kind = status.ProblemStalled
 		problem.Summary = fmt.Sprintf("The %v takes no frames.", b.link)
