@@ -27,16 +27,15 @@ var gatewayIdentity = []byte("\x04" + gatewayproto.Manufacturer + "\x00")
 type questions struct {
 	// gateways has this one, and those that have sent a probe or said in SNIP what they are.
 	gateways map[olcb.NodeID]bool
-	// verified, listed and acknowledged have the nodes that owe a gateway a Verified Node ID, the list
-	// of their events, or the reply to a datagram.
-	verified, listed, acknowledged awaited
+	// verified and listed have the nodes that owe a gateway a Verified Node ID, or the list of their events.
+	verified, listed awaited
 }
 
 // awaited has, for each node, the time until which an answer is expected.
 type awaited map[olcb.NodeID]time.Time
 
 func newQuestions() questions {
-	return questions{map[olcb.NodeID]bool{}, awaited{}, awaited{}, awaited{}}
+	return questions{map[olcb.NodeID]bool{}, awaited{}, awaited{}}
 }
 
 func (a awaited) expect(node olcb.NodeID, at time.Time) {
@@ -100,9 +99,9 @@ func (q *questions) note(at time.Time, own bool, m *olcb.Message) bool {
 	case olcb.ProtocolSupportReply, olcb.SimpleNodeInfoReply, olcb.OptionalInteractionRejected:
 		return q.gateways[m.Destination]
 	case olcb.Datagram:
-		return q.acknowledged.ask(m.Destination, gatewayproto.ReadsStatus(m.Data) && (byGateway || q.gateways[m.Destination]), at)
+		return gatewayproto.ReadsStatus(m.Data) && (byGateway || q.gateways[m.Destination])
 	case olcb.DatagramReceivedOK, olcb.DatagramRejected:
-		return q.acknowledged.expects(m.Source, at)
+		return byGateway && q.gateways[m.Destination]
 	default:
 		return false
 	}

@@ -52,6 +52,7 @@ func TestAGatewaysQuestionsAndTheirAnswersAreLabelled(t *testing.T) {
 		{0, other, own, 0x0A28, "80", "gateway check"},
 		{0, other, own, 0x1C48, "20 50 00000000 47 01", "gateway check"},
 		{0, own, other, 0x0A28, "", "gateway check"},
+		{time.Minute, other, own, 0x0A28, "", "gateway check"},
 		{0, tool, own, 0x1C48, "20 43 00000000 47", ""},
 		{0, own, tool, 0x0A28, "", ""},
 		{0, tool, panel, 0x1C48, "20 40 00000000 47 40", ""},
