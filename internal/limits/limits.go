@@ -79,8 +79,9 @@ const (
 	UnidentifiedHold           = 32768
 	UnidentifiedShare          = 16
 	// Answer is how long the gateway waits for a node that it has asked.
-	Answer            = 3 * time.Second
-	AnswerAfterRedial = 15 * time.Second
+	Answer = 3 * time.Second
+	// AnswerAfterRedial is PeerVanished, the longest that a connection can stall and live.
+	AnswerAfterRedial = 24 * time.Second
 	DelayedAnswer     = 2 * time.Minute
 	// ProxyAfterLink is how long a proxy outlasts the link of its node.
 	ProxyAfterLink = 30 * time.Second
