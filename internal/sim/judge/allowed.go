@@ -32,9 +32,9 @@ const (
 	// searchTime is how long after a reconnect the nodes beyond it may still have to be found.
 	searchTime = 4 * time.Second
 	// In a flood, more than floodFrames cross a bus with no gap of idleTime, which is more than
-	// the gaps that a gateway leaves for other nodes.
+	// the gaps that a gateway leaves for other nodes, also through a serial adapter.
 	floodFrames = 16
-	idleTime    = 8 * time.Millisecond
+	idleTime    = 20 * time.Millisecond
 )
 
 // whyUnsent explains a message that none of the layout's nodes sent.
@@ -123,6 +123,10 @@ func (t *trial) whyPassed(passed, passer *receipt) Reason {
 // before the other or what led to that, and had no clear start on it.
 func (t *trial) raced(passed, passer *receipt) bool {
 	first, second := passed.of, passer.of
+	if at := first.from.place; at == second.from.place && at.cable == nil && second.began < first.left {
+		// The two were on the bus together.
+		return true
+	}
 	for s := second; s != nil; s = s.inReplyTo() {
 		if s.from.place == first.from.place && s.serial >= first.serial {
 			return false
@@ -178,11 +182,12 @@ func (t *trial) clearsWayForStop(passed, passer *receipt) bool {
 	return slices.ContainsFunc(t.stopsAt[passed.to.place], func(at time.Duration) bool { return passer.at <= at && at <= passed.at })
 }
 
-// floodsOn returns the times in which a bus carried over floodFrames in a row.
-func floodsOn(frames []time.Duration) (floods []span) {
+// floodsOn returns the times in which a bus carried over floodFrames in a row. A pause of its
+// gateway does not end one.
+func floodsOn(frames []time.Duration, pauses []span) (floods []span) {
 	first := 0
 	for i, at := range frames {
-		if i+1 == len(frames) || frames[i+1]-at > idleTime {
+		if i+1 == len(frames) || (frames[i+1]-at > idleTime && !(span{at, frames[i+1]}).overlapsAny(pauses)) {
 			if i-first >= floodFrames {
 				floods = append(floods, span{frames[first], at})
 			}

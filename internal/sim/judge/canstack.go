@@ -35,6 +35,8 @@ type canStack struct {
 	lookedUp *sending
 	// leaving has an element for each frame that is queued: the message that it ends, or nil.
 	leaving []*sending
+	// began is when the first frame of its latest message left.
+	began time.Duration
 }
 
 func newCANStack(n *node, space *aliasSpace) *canStack {
@@ -91,7 +93,11 @@ func (s *canStack) sent(frame can.Frame) {
 	s.space.note(&frame, h)
 	ends := s.leaving[0]
 	s.leaving = s.leaving[1:]
+	if !h.Part.Continues() {
+		s.began = s.play.now()
+	}
 	if ends != nil {
+		ends.began = s.began
 		s.play.left(ends)
 	}
 	if frames.IsLastCheckID(&frame) {

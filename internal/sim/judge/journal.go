@@ -47,8 +47,9 @@ type sending struct {
 	content
 	from  *member
 	cause cause
-	// tried is when the node had the message ready, and left when it was on the bus or written.
-	tried, left time.Duration
+	// tried is when the node had the message ready, and left when it was on the bus or written. On CAN, its
+	// first frame left at began.
+	tried, began, left time.Duration
 	// serial counts the messages that had left by then.
 	serial  int
 	toAlias aliasmap.Alias
@@ -65,7 +66,9 @@ type sending struct {
 type receipt struct {
 	content
 	to *member
-	at time.Duration
+	// alias is the one that it came from, if any.
+	alias aliasmap.Alias
+	at    time.Duration
 	// position counts the node's receipts before this one.
 	position int
 	// of is nil if no node sent the message. due is the earliest that it could have arrived.
@@ -89,8 +92,8 @@ func (p *play) left(s *sending) {
 	}
 }
 
-func (p *play) received(n *node, message olcb.Message) *receipt {
-	r := &receipt{content: contentOf(message), to: n.member, at: p.now(), position: len(n.receipts)}
+func (p *play) received(n *node, message olcb.Message, alias aliasmap.Alias) *receipt {
+	r := &receipt{content: contentOf(message), to: n.member, alias: alias, at: p.now(), position: len(n.receipts)}
 	n.receipts = append(n.receipts, r)
 	if p.trace != nil && (message.MTI.Addressed() || n.member == n.place.nodes[0]) {
 		p.log("%v gets %v", n.member, r.content)

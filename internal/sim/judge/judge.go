@@ -89,7 +89,7 @@ func compare(plain, routed *play) Verdict {
 		}
 	}
 	for at, frames := range routed.busFrames {
-		t.floods[at] = floodsOn(frames)
+		t.floods[at] = floodsOn(frames, at.site.holds)
 	}
 	for _, n := range routed.nodes {
 		for _, r := range n.receipts {

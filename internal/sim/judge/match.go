@@ -18,6 +18,10 @@ func (p *play) match() {
 	for _, n := range p.nodes {
 		repeated := map[content][]*receipt{}
 		for _, r := range n.receipts {
+			if r.source == 0 && n.can != nil {
+				// The alias was defined before any node here listened, and has been named since.
+				r.source = n.can.space.names[r.alias]
+			}
 			if candidates := sent[r.content]; len(candidates) > 1 {
 				repeated[r.content] = append(repeated[r.content], r)
 			} else if len(candidates) == 1 && candidates[0].receiptAt(n.member) == nil {

@@ -120,7 +120,7 @@ func (n *node) reply(to request, mti olcb.MTI, data ...byte) {
 }
 
 func (n *node) receive(message olcb.Message, alias aliasmap.Alias) {
-	r, asked := n.play.received(n, message), request{message, alias}
+	r, asked := n.play.received(n, message, alias), request{message, alias}
 	n.play.because(cause{receipt: r}, func() {
 		switch {
 		case n.role == train && n.obey(asked, r):
