@@ -1,18 +1,14 @@
 package overview
 
 import (
-	"bytes"
 	"slices"
 	"time"
 
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/limits"
 	"lcbgwd/olcb"
 )
-
-// farewellData is the content of the Terminate Due to Error with which a gateway leaves: a permanent
-// error, the MTI of datagrams, and a word. A closed connection alone may as well be a crash.
-var farewellData = []byte("\x10\x00\x1C\x48by")
 
 // farewell is a neighbour's leaving in good order.
 type farewell struct {
@@ -36,12 +32,12 @@ func (o *Overview) Part(l *link.Link) {
 
 func (o *Overview) sayFarewell(c *connection) {
 	if id := o.neighbour(c); id != 0 && c.direct && o.carries(c) {
-		o.tell(c.link, olcb.TerminateDueToError, id, farewellData)
+		o.tell(c.link, olcb.TerminateDueToError, id, []byte(gatewayproto.Farewell))
 	}
 }
 
 func (o *Overview) takeFarewell(m olcb.Message) {
-	if c := o.connectionOn[o.Network.LinkOf(m.Source)]; c != nil && o.neighbour(c) == m.Source && bytes.HasPrefix(m.Data, farewellData) {
+	if c := o.connectionOn[o.Network.LinkOf(m.Source)]; c != nil && o.neighbour(c) == m.Source && gatewayproto.IsFarewell(m) {
 		o.noteFarewell(c)
 	}
 }

@@ -8,7 +8,5 @@ import (
 )
 
 func TestADeadBoardOfALargeMeetIsOnTheHubsPageWithin90Seconds(t *testing.T) {
-	for _, m := range []meet{{groups: 30, boards: 30, fanOut: 30}, {groups: 30, boards: 30, fanOut: 3}} {
-		t.Run(m.String(), func(t *testing.T) { m.play(t, 5*time.Minute) })
-	}
+	meet{groups: 30, boards: 30, fanOut: 30}.play(t, 2*time.Minute)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -13,10 +14,6 @@ import (
 // meet is a hub, and groups that each join the hub or a group before them.
 type meet struct {
 	groups, boards, fanOut int
-}
-
-func (m meet) String() string {
-	return fmt.Sprintf("%d gateways of %d boards, %d to a gateway", m.groups, m.boards, m.fanOut)
 }
 
 // start lets a meet come to rest. Unless they are named, the gateways do not know each other for
@@ -52,12 +49,16 @@ func (l *layout) loads(duration time.Duration) (loads []float64) {
 }
 
 func (m meet) play(t *testing.T, window time.Duration) {
-	without := slices.Max(m.start(t, false).loads(window))
+	var without float64
+	var baseline sync.WaitGroup
+	baseline.Go(func() { without = slices.Max(m.start(t, false).loads(window)) })
+	defer baseline.Wait()
 	l := m.start(t, true)
 	hub := l.sites[0]
 	before := hub.Status().OpenLCBTCP
 	with := slices.Max(l.loads(window))
 	after := hub.Status().OpenLCBTCP
+	baseline.Wait()
 	// Which node is asked when differs a little between the two.
 	if with > without*1.05 {
 		t.Errorf("the busiest bus has a load of %.3f%%, and %.3f%% where no gateway is read", 100*with, 100*without)

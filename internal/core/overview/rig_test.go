@@ -64,7 +64,7 @@ func (s *site) withBoards(count int) *site {
 	s.bus = l.AddBus()
 	s.bus.Watch = func(frame can.Frame, _ *sim.Port) {
 		if mti := frames.Parse(&frame).MTI; mti == olcb.Datagram || mti == olcb.DatagramReceivedOK || mti == olcb.TerminateDueToError {
-			l.Fatalf("the bus of %s carries %v", s.name, frame)
+			l.Errorf("the bus of %s carries %v", s.name, frame)
 		}
 	}
 	s.port, s.station = s.segment.AddPort("can0", s.bus), s.bus.AddStation()

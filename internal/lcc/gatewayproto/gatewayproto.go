@@ -2,7 +2,11 @@
 // questions. Released gateways depend on them, so none may change.
 package gatewayproto
 
-import "lcbgwd/olcb"
+import (
+	"strings"
+
+	"lcbgwd/olcb"
+)
 
 const (
 	// Manufacturer is what every release says of itself in Simple Node Information.
@@ -12,7 +16,15 @@ const (
 	ProbeBase olcb.NodeID = 0xFF4C << 32
 	// StatusSpace is the address space in which one gateway reads another's state.
 	StatusSpace = 0x47
+	// Farewell is the content of the Terminate Due to Error with which a gateway leaves: a permanent
+	// error, the MTI of datagrams, and a word. A closed connection alone may as well be a crash.
+	Farewell = "\x10\x00\x1C\x48by"
 )
+
+// IsFarewell reports whether a message says that its sender leaves in good order.
+func IsFarewell(m olcb.Message) bool {
+	return m.MTI == olcb.TerminateDueToError && strings.HasPrefix(string(m.Data), Farewell)
+}
 
 // IsProbeID reports whether an ID is in the range of ProbeBase.
 func IsProbeID(id olcb.NodeID) bool { return id>>32 == ProbeBase>>32 }

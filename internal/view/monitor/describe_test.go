@@ -60,6 +60,7 @@ var examples = []struct {
 	{0x0490, "050101018C02", "Verify node ID: Signals (05.01.01.01.8C.02)"},
 	{0x0668, "44 10 20", "Protocols supported: datagram, events, SNIP, firmware upgrade"},
 	{0x0068, "1043 0DE8", "Interaction rejected: Node information request: unknown MTI or transport, permanent error 0x1043"},
+	{0x00A8, "10001C486279", "Gateway leaves: in good order"},
 	{0x00A8, "1021", "Terminated by an error: source not permitted, permanent error 0x1021"},
 	{0x0A48, "2020", "Datagram rejected: buffer unavailable or node busy, temporary error 0x2020"},
 	{0x0A28, "83", "Datagram received: OK, a reply follows within 8 s"},

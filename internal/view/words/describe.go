@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"lcbgwd/internal/lcc/eventproto"
+	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/olcb"
@@ -88,6 +89,9 @@ var wordings = map[olcb.MTI]wording{
 
 // Message describes a message, whose Data may be only the start of its length.
 func Message(message olcb.Message, length int, names Names) (title, detail string) {
+	if gatewayproto.IsFarewell(message) {
+		return "Gateway leaves", "in good order"
+	}
 	c := content{message, length, names}
 	if words := wordings[c.MTI].detail; words != nil {
 		detail = words(c)
