@@ -139,7 +139,7 @@ func (c *crossing) post(from *source, kind int) {
 // once, and nothing else from the sources.
 func (c *crossing) arrivals(e *exit) (indexes []int) {
 	due := map[string][]int{}
-	key := func(m olcb.Message) string { return fmt.Sprint(m.Source, m.MTI, m.Data) }
+	key := func(m olcb.Message) string { return fmt.Sprintf("%v %v %X", m.Source, m.MTI, m.Data) }
 	for i, p := range c.posted {
 		if p.Destination == 0 || p.Destination == e.id {
 			due[key(p.Message)] = append(due[key(p.Message)], i)

@@ -93,10 +93,10 @@ func (p *Port) passGate(f *Frame) bool {
 		}
 		return true
 	}
-	if f.Owner == 0 || f.Frame.Length != can.MaxDataLength {
+	if f.Owner == 0 || f.Length != can.MaxDataLength {
 		return true
 	}
-	event := olcb.EventID(f.Frame.Data.PackBigEndian())
+	event := olcb.EventID(f.Data.PackBigEndian())
 	events := eventproto.Named(h.MTI, event)
 	demand := w.upper.Demand(p.Link, events)
 	isAnswer := gate.takeAnswer(h.Source, w.clock.Now())
