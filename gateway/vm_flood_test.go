@@ -62,15 +62,6 @@ func (s speaker) events(count int) string {
 	return string(reports)
 }
 
-func expectEvents(t testing.TB, bus *peer, count int) {
-	t.Helper()
-	for number := range count {
-		if lines := bus.until(" 195B4"); !strings.HasSuffix(lines[len(lines)-1], fmt.Sprintf("#%016X", number)) {
-			t.Fatalf("%s came in place of event %d", lines[len(lines)-1], number)
-		}
-	}
-}
-
 // watchFor returns a function that waits for the time at which the monitor saw an event come in.
 func (g *running) watchFor(event olcb.EventID) func() time.Time {
 	response, err := http.Get("http://" + g.address("http") + "/api/monitor?event=" + event.String())
