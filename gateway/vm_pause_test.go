@@ -12,9 +12,10 @@ import (
 )
 
 // preparePause returns a function that stops this process, and the gateway in it, for four seconds.
-func preparePause(t *testing.T) (pause func()) {
-	const script = "until grep -q '^State:.T' /proc/%[1]d/status; do sleep 0.1; done; sleep 4; kill -CONT %[1]d"
-	waker := exec.CommandContext(t.Context(), "sh", "-c", fmt.Sprintf(script, os.Getpid()))
+// A command runs meanwhile.
+func preparePause(t *testing.T, command string) (pause func()) {
+	const script = "until grep -q '^State:.T' /proc/%[1]d/status; do sleep 0.1; done; %[2]s; sleep 4; kill -CONT %[1]d"
+	waker := exec.CommandContext(t.Context(), "sh", "-c", fmt.Sprintf(script, os.Getpid(), command))
 	must(t, waker.Start())
 	return func() {
 		must(t, syscall.Kill(os.Getpid(), syscall.SIGSTOP))
@@ -23,18 +24,20 @@ func preparePause(t *testing.T) (pause func()) {
 }
 
 func TestVMAPauseOfTheDaemonLosesNothingAndIsNotBlamedOnTheBus(t *testing.T) {
-	const events, beforePause = 1000, 50
+	const events, beforePause = 1000, 1
 	bus := addTimedBus(t, "bus0", floodFrame)
 	g := start(t, onBuses("bus0"))
 	bus.until(greeting)
-	jmri, pause := g.addSpeaker("main", 0x0200_0000_0AAA, bus), preparePause(t)
+	jmri := g.addSpeaker("main", 0x0200_0000_0AAA, bus)
+	// Until the pause each frame is slow, so that some are unconfirmed when it begins.
+	setDelay := fmt.Sprintf("tc qdisc change dev bus0 root netem rate %dbit delay ", shapedRate(floodFrame))
+	shell(t, setDelay+"200ms")
+	pause := preparePause(t, setDelay+"0ms")
 	jmri.send(jmri.events(events))
 
 	for number := range uint64(events) {
 		if number == beforePause {
-			if waiting := g.status().Segments[0].Links[0].Bus.QueuedFrames; waiting == 0 {
-				t.Fatal("nothing waits for the bus")
-			}
+			await(t, "the flood to be queued", func() bool { return g.status().Segments[0].Links[0].Bus.QueuedFrames > events/2 })
 			pause()
 		}
 		frame, _ := nextFrame(bus, " 195B4AAA")

@@ -14,8 +14,9 @@ const blockStep = 8
 // The zero value is empty.
 type eventSet struct {
 	byNode map[olcb.NodeID]map[eventproto.Range]struct{}
-	// named counts the nodes for each range, widths the entries for each width, and blocks those that
-	// lie within each range whose width is a multiple of blockStep.
+	// named counts the nodes for each range, and widths the entries for each width. A block is a range
+	// whose width is a multiple of blockStep. blocks counts, for each that holds any entry, the
+	// entries that fit in no smaller block and the blocks of the next smaller size that are in use.
 	named, blocks map[eventproto.Range]int
 	widths        map[uint8]int
 	entries       int
@@ -51,8 +52,13 @@ func (s *eventSet) count(events eventproto.Range, change int) {
 	tally.Add(s.named, events, change)
 	tally.Add(s.widths, events.Width, change)
 	for width := uint8(blockStep); width <= eventproto.All.Width; width += blockStep {
-		if width >= events.Width {
-			tally.Add(s.blocks, eventproto.Around(events.First, width), change)
+		if width < events.Width {
+			continue
+		}
+		block := eventproto.Around(events.First, width)
+		tally.Add(s.blocks, block, change)
+		if left := s.blocks[block]; left != 0 && left != change {
+			return // The block was in use and still is, so nothing changes for the wider ones.
 		}
 	}
 }

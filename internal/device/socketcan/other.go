@@ -34,6 +34,9 @@ func Resume(Interface) error { return errUnsupported }
 // Open fails on this system.
 func Open(Interface) (*Socket, error) { return nil, errUnsupported }
 
+// ReceiveEach fails on this system.
+func (*Socket) ReceiveEach(func([]Reception)) error { return errUnsupported }
+
 // Receive fails on this system.
 func (*Socket) Receive() ([]Reception, error) { return nil, errUnsupported }
 

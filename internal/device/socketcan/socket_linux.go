@@ -104,6 +104,35 @@ func (s *Socket) Receive() ([]Reception, error) {
 	if err := s.raw.Read(s.receive); err != nil {
 		return nil, err
 	}
+	return s.lastBatch()
+}
+
+// ReceiveEach calls take with each batch of frames, until there is an error as Receive returns it.
+// It saves the read by which Receive finds that it must wait: a batch with room to spare has emptied
+// the socket. Close waits for a call of take to return.
+func (s *Socket) ReceiveEach(take func([]Reception)) (err error) {
+	step := func(fd uintptr) (done bool) {
+		if !s.receiveBatch(fd) {
+			return false
+		}
+		var batch []Reception
+		batch, err = s.lastBatch()
+		if len(batch) == 0 {
+			return true
+		}
+		take(batch)
+		return len(batch) == batchSize
+	}
+	for err == nil {
+		if waitErr := s.raw.Read(step); waitErr != nil {
+			return waitErr
+		}
+	}
+	return err
+}
+
+// lastBatch decodes what receiveBatch has read.
+func (s *Socket) lastBatch() ([]Reception, error) {
 	switch s.receiveErr {
 	case 0:
 	case unix.EINTR:

@@ -112,18 +112,17 @@ func (c *canPort) session(ctx context.Context) error {
 
 func (c *canPort) receive(socket *socketcan.Socket) error {
 	var scratch engine.Scratch
-	for {
-		receptions, err := socket.Receive()
-		if errors.Is(err, socketcan.ErrDown) && c.restarting.Swap(false) {
-			continue
-		} else if err != nil {
-			return err
-		}
+	takeBatch := func(receptions []socketcan.Reception) {
 		c.Engine.Enter()
 		for i := range receptions {
 			c.take(&receptions[i])
 		}
 		scratch = c.Engine.Leave(scratch)
+	}
+	for {
+		if err := socket.ReceiveEach(takeBatch); !errors.Is(err, socketcan.ErrDown) || !c.restarting.Swap(false) {
+			return err
+		}
 	}
 }
 
