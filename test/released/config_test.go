@@ -62,7 +62,8 @@ func settingLines(path string, value reflect.Value) (lines []string) {
 }
 
 // The record has the keys of the released manual. Each must be set by one of the files, so that
-// TestRecordedSettings fails if it goes or comes to mean something else.
+// TestRecordedSettings fails if it goes or comes to mean something else. So must each key of today's
+// manual, so that the next release can be recorded as it is.
 func TestRecordedKeys(t *testing.T) {
 	var set []string
 	for _, file := range configFiles(t) {
@@ -80,9 +81,9 @@ func TestRecordedKeys(t *testing.T) {
 	if *recording {
 		writeRecord(t, "keys.txt", manualKeys(t))
 	}
-	for _, key := range recorded(t, "keys.txt") {
+	for _, key := range slices.Concat(recorded(t, "keys.txt"), manualKeys(t)) {
 		if !slices.Contains(set, key) {
-			t.Errorf("no file in testdata/configs sets the released key %s: add a file to own/ that does", key)
+			t.Errorf("no file in testdata/configs sets the key %s: add a file to own/ that does", key)
 		}
 	}
 }

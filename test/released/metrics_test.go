@@ -26,12 +26,13 @@ func statusWithEverything() status.Status {
 	return status.Status{
 		StartedAt: time.Unix(1, 0), Reload: status.Reload{At: time.Unix(1, 0)}, Counters: status.NewCounters(),
 		Segments: []status.Segment{{Name: "main", EventFilter: status.FilterOff, Links: []status.Link{port}}},
+		Gateways: []status.Gateway{{State: status.GatewayPresent, Reading: "ok"}},
 	}
 }
 
 // openLabels take their values from the owner or the build. The others' values are recorded, since
 // queries and alerts name them.
-var openLabels = []string{"segment", "port", "name", "node_id", "version", "goversion"}
+var openLabels = []string{"segment", "port", "name", "node_id", "page", "version", "goversion"}
 
 func TestRecordedMetrics(t *testing.T) {
 	page := httptest.NewRecorder()
@@ -60,9 +61,7 @@ func TestRecordedMetrics(t *testing.T) {
 			found = append(found, fmt.Sprintf("%s{%s} %s", name, strings.Join(labels, ","), strings.ToLower(family.GetType().String())))
 		}
 	}
-	if *recording {
-		requireManualMetrics(t, found)
-	}
+	requireManualMetrics(t, found)
 	holdToRecord(t, "metrics.txt", found)
 }
 
