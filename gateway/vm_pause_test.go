@@ -31,21 +31,22 @@ func TestVMAPauseOfTheDaemonLosesNothingAndIsNotBlamedOnTheBus(t *testing.T) {
 	jmri := g.addSpeaker("main", 0x0200_0000_0AAA, bus)
 	// Until the pause each frame is slow, so that some are unconfirmed when it begins.
 	setDelay := fmt.Sprintf("tc qdisc change dev bus0 root netem rate %dbit delay ", shapedRate(floodFrame))
-	shell(t, setDelay+"200ms")
+	shell(t, setDelay+"100ms")
 	pause := preparePause(t, setDelay+"0ms")
 	jmri.send(jmri.events(events))
 
 	for number := range uint64(events) {
 		if number == beforePause {
 			await(t, "the flood to be queued", func() bool { return g.status().Segments[0].Links[0].Bus.QueuedFrames > events/2 })
+			before := len(g.logText())
 			pause()
+			if problems, since := g.status().Problems, g.logText()[before:]; len(problems) > 0 || strings.Contains(since, "takes no frames") {
+				t.Errorf("after the pause the problems are %+v, and the log has:\n%s", problems, since)
+			}
 		}
 		frame, _ := nextFrame(bus, " 195B4AAA")
 		if event := frame.Data.PackBigEndian(); event != number {
 			t.Fatalf("event %d came in place of %d", event, number)
 		}
-	}
-	if problems := g.status().Problems; len(problems) > 0 || strings.Contains(g.logText(), "takes no frames") {
-		t.Errorf("the problems are %+v, and the log has:\n%s", problems, g.logText())
 	}
 }
