@@ -59,8 +59,8 @@ func exchangeDatagrams(t *testing.T, y *yard, requestBytes, replyBytes int, dela
 
 func TestPausesOfTheDaemonDoNotFillAnAdapterOnAFullBus(t *testing.T) {
 	forEachSeed(t, func(t *testing.T, w *sim.World) {
-		batch := []time.Duration{1, 16}[w.Random.IntN(2)] * time.Millisecond
-		longestPause := []time.Duration{10, 25, 60, 150}[w.Random.IntN(4)] * time.Millisecond
+		batch := time.Duration([]int{1, 16}[w.Random.IntN(2)]) * time.Millisecond
+		longestPause := time.Duration([]int{10, 25, 60, 150}[w.Random.IntN(4)]) * time.Millisecond
 		playPauses(t, newYardIn(w), batch, longestPause)
 	})
 }

@@ -68,11 +68,11 @@ func TestRecordedRoutes(t *testing.T) {
 
 func webSocketProtocol(t *testing.T, url string) string {
 	options := &websocket.DialOptions{HTTPHeader: http.Header{"Origin": {toolOrigin}}, Subprotocols: []string{"openlcb-gc"}}
-	conn, _, err := websocket.Dial(t.Context(), url, options)
+	conn, _, err := websocket.Dial(t.Context(), url, options) //nolint:bodyclose // The library closes it.
 	if err != nil {
 		t.Fatalf("%s: %v", url, err)
 	}
-	defer conn.CloseNow()
+	defer func() { _ = conn.CloseNow() }()
 	return conn.Subprotocol()
 }
 

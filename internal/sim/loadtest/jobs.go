@@ -23,10 +23,10 @@ const (
 	writeCommand, readCommand, replyFlag = 0x01, 0x41, 0x10
 	// replyPending in a Datagram Received OK says that a datagram will follow.
 	replyPending = 0x80
-
-	streamProceed olcb.MTI = 0x0888
-	streamID               = 0x5A
+	streamID     = 0x5A
 )
+
+const streamProceed olcb.MTI = 0x0888
 
 // block returns the bytes that a job moves in one step. They differ from step to step.
 func block(number, length int) []byte {
