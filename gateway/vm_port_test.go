@@ -117,6 +117,8 @@ func TestVMASocketOverflowIsCounted(t *testing.T) {
 	g := start(t, onBuses("bus0"))
 	g.awaitProblem(status.ProblemPortDown, false)
 	const sent = 20_000
+	// On a busy host the frames would otherwise be dropped before they reach the socket.
+	shell(t, "echo 100000 >/proc/sys/net/core/netdev_max_backlog")
 	g.engine.Do(func() { shell(t, fmt.Sprintf("cangen bus0 -g 0 -I 123 -n %d", sent)) })
 	// The kernel tells of a loss with the next frame.
 	extra := uint64(0)
