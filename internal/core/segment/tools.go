@@ -76,7 +76,11 @@ func (p *Port) noteClientFrame(h *frames.Header) {
 func (s *Segment) refill(l *link.Link, asker link.Place) {
 	s.Ours.DefineAllOn(l, asker.Link)
 	for id, at := range s.Others.Nodes {
-		if at.Link != l && at.Alias != asker.Alias {
+		switch {
+		case at.Link == l, at.Alias == asker.Alias:
+		case s.Ours.AliasOf(s.self.ID) == 0:
+			s.Others.Recheck(id)
+		default:
 			s.Ours.Enquire(id, at.Link)
 		}
 	}

@@ -45,10 +45,11 @@ type Gateway interface {
 	AliasInUse(aliasmap.Alias)
 	AliasFree(aliasmap.Alias)
 	// AskWho sends Verify Node ID to an alias, and Enquire an Alias Mapping Enquiry to a link. The ID
-	// zero asks all nodes there. EnquireBehind is Enquire after all frames of that node that are queued.
+	// zero asks all nodes there. EnquireBehind is Enquire after all frames of that node that are queued,
+	// and reports whether the gateway could send it.
 	AskWho(link.Place)
 	Enquire(olcb.NodeID, *link.Link)
-	EnquireBehind(olcb.NodeID, *link.Link)
+	EnquireBehind(olcb.NodeID, *link.Link) (sent bool)
 	// AnswerUnidentified may answer a frame from an alias whose node is not known, and says if it has.
 	AnswerUnidentified(*link.Link, can.Frame, frames.Header) bool
 	// RejectDatagram answers a broken datagram for an Addressee (Datagram Transport §7.3.2).

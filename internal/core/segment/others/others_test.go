@@ -44,7 +44,6 @@ func (r *rig) AliasInUse(alias aliasmap.Alias)                              { r.
 func (r *rig) AliasFree(alias aliasmap.Alias)                               { delete(r.inUse, alias) }
 func (r *rig) AskWho(at link.Place)                                         { r.note("who is " + at.Alias.String()) }
 func (r *rig) Enquire(id olcb.NodeID, _ *link.Link)                         { r.note(fmt.Sprintf("enquiry %X", uint64(id))) }
-func (r *rig) EnquireBehind(id olcb.NodeID, l *link.Link)                   { r.Enquire(id, l) }
 func (r *rig) AnswerUnidentified(*link.Link, can.Frame, frames.Header) bool { return false }
 func (r *rig) AliasMisplaced(*link.Link)                                    { r.note("misplaced") }
 func (r *rig) OwnIDClaimed(link.Place)                                      { r.note("own ID claimed") }
@@ -53,6 +52,11 @@ func (r *rig) Overhear(m olcb.Message)                                      { r.
 
 func (r *rig) Receive(e *link.Envelope) {
 	r.note(fmt.Sprintf("%v %X>%X %X", e.MTI, uint64(e.Source), uint64(e.Destination), e.Data))
+}
+
+func (r *rig) EnquireBehind(id olcb.NodeID, l *link.Link) bool {
+	r.Enquire(id, l)
+	return true
 }
 
 func (r *rig) Addressee(alias aliasmap.Alias) olcb.NodeID {
@@ -130,12 +134,12 @@ func TestFramesFromAnUnknownAliasWaitInOrderUntilItHasSaidWhoItIs(t *testing.T) 
 	r.after(time.Minute, "0x0490 B>0 ", "0x0828 B>1 ", "0x0170 B>0 00000000000B", "enquiry B")
 }
 
-func TestAnAliasThatNeverSaysWhoItIsLosesItsFramesAfterThreeSeconds(t *testing.T) {
+func TestAnAliasOnABusThatNeverSaysWhoItIsLosesItsFramesAfterThreeSeconds(t *testing.T) {
 	r := newRig(t)
-	r.feed(r.jmri, ":X19490BBBN;")
+	r.feed(r.bus, ":X19490BBBN;")
 	r.after(2900*time.Millisecond, "who is BBB", "enquiry 0")
 	early := r.Report.Counters.Discards[status.DiscardUnknownAlias]
-	r.feed(r.bus, ":X10700BBBN;")
+	r.feed(r.NewLink(status.LinkCAN, "can1", "main"), ":X10700BBBN;")
 	r.after(200*time.Millisecond, "misplaced")
 	if lost := r.Report.Counters.Discards[status.DiscardUnknownAlias]; early != 0 || lost != 1 {
 		t.Errorf("%d frames were lost early, and %d in all", early, lost)

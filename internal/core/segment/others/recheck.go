@@ -21,11 +21,16 @@ func (t *Table) recheck(id olcb.NodeID, certain bool) {
 		return
 	}
 	t.clock.After(CrossingTime, func() {
-		if n := t.nodes[id]; n != nil && (t.rechecks[id] || n.defined.Alias != n.alias) {
-			// Once is enough for a node that does not answer enquiries.
-			n.defined = t.PlaceOf(id)
-			t.gateway.EnquireBehind(id, n.defined.Link)
-		}
+		n, certain := t.nodes[id], t.rechecks[id]
 		delete(t.rechecks, id)
+		if n == nil || (!certain && n.defined.Alias == n.alias) {
+			return
+		}
+		// Once is enough for a node that does not answer enquiries.
+		n.defined = t.PlaceOf(id)
+		sent := t.gateway.EnquireBehind(id, n.defined.Link)
+		if !sent {
+			t.Recheck(id)
+		}
 	})
 }

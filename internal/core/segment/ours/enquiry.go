@@ -86,11 +86,13 @@ func (a *Aliases) Enquire(id olcb.NodeID, only *link.Link) {
 	}
 }
 
-// EnquireBehind is Enquire as a part of the node's own traffic, so that it overtakes none of that.
-func (a *Aliases) EnquireBehind(id olcb.NodeID, only *link.Link) {
+// EnquireBehind is Enquire as a part of the node's own traffic, so that it overtakes none of that. It
+// reports whether the own node has an alias to send it with.
+func (a *Aliases) EnquireBehind(id olcb.NodeID, only *link.Link) (sent bool) {
 	if a.own.defined {
 		f := wire.For(a.own.node, frames.Control(frames.MapEnquiry, a.own.alias, id))
 		f.Only, f.Owner = only, id
 		a.wire.Send(&f)
 	}
+	return a.own.defined
 }
