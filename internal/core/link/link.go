@@ -29,8 +29,10 @@ type Link struct {
 	Congested bool
 	// Package busqueue writes Stalled while a bus takes no frames.
 	Stalled bool
-	// Package overview writes Gateway, the name of the gateway at the other end, once it knows one.
-	Gateway string
+	// Package overview writes Gateway, the name of the gateway at the other end, once it knows one,
+	// and GatewayWatches while that one is read and watches its nodes.
+	Gateway        string
+	GatewayWatches bool
 
 	// Traffic counts frames on a port, and messages on an OpenLCB-TCP connection.
 	Traffic Traffic

@@ -104,6 +104,7 @@ func (o *Overview) Probed(l *link.Link, data []byte, sender func() olcb.NodeID) 
 // Down takes a link that has just gone down.
 func (o *Overview) Down(l *link.Link) {
 	if c := o.connectionOn[l]; c != nil {
+		l.GatewayWatches = false
 		delete(o.connectionOn, l)
 		o.connections = slices.DeleteFunc(o.connections, func(other *connection) bool { return other == c })
 		o.reviewSoon()

@@ -8,5 +8,5 @@ import (
 )
 
 func TestADeadBoardOfALargeMeetIsOnTheHubsPageWithin90Seconds(t *testing.T) {
-	meet{groups: 30, boards: 30, fanOut: 30}.play(t, 2*time.Minute)
+	meet{groups: 30, boards: 30, fanOut: 30, baseline: time.Minute}.play(t, 400*time.Second)
 }

@@ -14,22 +14,27 @@ import (
 // meet is a hub, and groups that each join the hub or a group before them.
 type meet struct {
 	groups, boards, fanOut int
+	// baseline is how long the load is measured where no gateway is read, which is slow to simulate.
+	baseline time.Duration
 }
 
 // start lets a meet come to rest. Unless they are named, the gateways do not know each other for
 // what they are, so that they watch their nodes and read nothing.
 func (m meet) start(t *testing.T, named bool) *layout {
 	l := newLayout(t)
-	l.add("Hub")
-	for i := range m.groups {
-		l.addGroup(fmt.Sprint("Group ", i+1), m.boards, l.sites[i/m.fanOut])
-	}
-	for _, s := range l.sites {
+	disguise := func(s *site) {
 		if !named {
 			s.Do(func() {
 				s.Router.SetInfo(olcb.NodeInfo{Manufacturer: "lcbgw_", Model: "LCC gateway", UserName: s.name})
 			})
 		}
+	}
+	disguise(l.add("Hub"))
+	for i := range m.groups {
+		// Real gateways do not start in the same millisecond, and so do not ask in step.
+		l.Run(l.Between(0, time.Second))
+		group, _ := l.addGroup(fmt.Sprint("Group ", i+1), m.boards, l.sites[i/m.fanOut])
+		disguise(group)
 	}
 	// Each gateway asks for two names a second.
 	l.Run(30*time.Second + time.Duration(m.groups*m.boards)*time.Second*6/10)
@@ -51,7 +56,7 @@ func (l *layout) loads(duration time.Duration) (loads []float64) {
 func (m meet) play(t *testing.T, window time.Duration) {
 	var without float64
 	var baseline sync.WaitGroup
-	baseline.Go(func() { without = slices.Max(m.start(t, false).loads(window)) })
+	baseline.Go(func() { without = slices.Max(m.start(t, false).loads(m.baseline)) })
 	defer baseline.Wait()
 	l := m.start(t, true)
 	hub := l.sites[0]
@@ -60,7 +65,7 @@ func (m meet) play(t *testing.T, window time.Duration) {
 	after := hub.Status().OpenLCBTCP
 	baseline.Wait()
 	// Which node is asked when differs a little between the two.
-	if with > without*1.05 {
+	if with > min(without*1.05, 0.01) {
 		t.Errorf("the busiest bus has a load of %.3f%%, and %.3f%% where no gateway is read", 100*with, 100*without)
 	}
 	for _, s := range l.sites {
@@ -98,5 +103,5 @@ func (m meet) play(t *testing.T, window time.Duration) {
 }
 
 func TestADeadBoardOfASmallMeetIsOnTheHubsPageWithin90Seconds(t *testing.T) {
-	meet{groups: 6, boards: 4, fanOut: 2}.play(t, 10*time.Minute)
+	meet{groups: 6, boards: 4, fanOut: 2, baseline: 10 * time.Minute}.play(t, 10*time.Minute)
 }

@@ -88,7 +88,7 @@ func (o *Overview) Watch(on bool) {
 	o.reviewing.Stop()
 	o.gateways = nil
 	for _, c := range o.connections {
-		c.link.Gateway = ""
+		c.link.Gateway, c.link.GatewayWatches = "", false
 	}
 }
 

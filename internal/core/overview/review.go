@@ -45,6 +45,9 @@ func (o *Overview) review() {
 		return
 	}
 	reached := o.trace()
+	for _, c := range o.connections {
+		c.link.GatewayWatches = false
+	}
 	for _, g := range o.gateways {
 		if !slices.Contains(reached, g) {
 			g.reached = false
@@ -56,7 +59,7 @@ func (o *Overview) review() {
 	}
 	for _, g := range reached {
 		if g.via == nil && g.isOurs {
-			g.link.Gateway = g.shortLabel()
+			g.link.Gateway, g.link.GatewayWatches = g.shortLabel(), g.head.WatchesNodes
 		}
 		o.ask(g)
 	}

@@ -32,22 +32,29 @@ func (r *Roster) WatchNodes(on bool) {
 type watchGroup struct {
 	nodes            int
 	quietest, silent *entry
+	// watchedThere is set for the nodes behind gateways that watch them, and tell of a dead one.
+	watchedThere bool
 }
 
 func (r *Roster) watchNext() {
 	r.watchTimer.Start(watchGap)
 	r.dropLongSilent()
 	var groups []*watchGroup
-	byLink := map[*link.Link]*watchGroup{}
+	type key struct {
+		link         *link.Link
+		watchedThere bool
+	}
+	byKey := map[key]*watchGroup{}
 	groupOf := func(l *link.Link) *watchGroup {
+		k := key{link: l}
 		if l.Segment == "" {
-			l = nil
+			k = key{watchedThere: l.GatewayWatches}
 		}
-		if byLink[l] == nil {
-			byLink[l] = &watchGroup{}
-			groups = append(groups, byLink[l])
+		if byKey[k] == nil {
+			byKey[k] = &watchGroup{watchedThere: k.watchedThere}
+			groups = append(groups, byKey[k])
 		}
-		return byLink[l]
+		return byKey[k]
 	}
 	for n := range r.routes.Nodes() {
 		if n.Silent {
@@ -74,9 +81,14 @@ func (r *Roster) watchNext() {
 
 func (r *Roster) askOne(g *watchGroup) {
 	allowed := max(longestQuiet-time.Duration(g.nodes)*watchGap, shortestQuiet)
+	if g.watchedThere {
+		// Every gateway of the layout asks these, and each answer reaches them all. Together they then
+		// keep to one allowance. That is only to find those that have left in good order.
+		allowed = max(allowed, time.Duration(g.nodes)*watchGap)
+	}
 	switch e := g.quietest; {
 	// Once a node has died, only a prompt question can tell whether another died with it.
-	case e != nil && (r.clock.Since(e.node.Heard) >= allowed || !e.node.Heard.After(r.lastDeath)):
+	case e != nil && (r.clock.Since(e.node.Heard) >= allowed || (!g.watchedThere && !e.node.Heard.After(r.lastDeath))):
 		r.asked(e, false)
 		if l := e.node.Place.Link; l.Segment == "" || e.inBootloader {
 			r.callOut(e)
