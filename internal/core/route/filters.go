@@ -2,6 +2,7 @@ package route
 
 import (
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/core/route/eventset"
 	"lcbgwd/internal/core/segment/wire"
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/status"
@@ -31,12 +32,12 @@ func (s *Segment) SetFilters(filters Filters) {
 	s.filters = filters
 	s.setSimpleFilter(filters.Simple)
 	if !filters.Events {
-		s.consumed = eventSet{}
+		s.consumed = eventset.Set{}
 	}
 	for _, p := range s.paths {
 		p.port.FilterAnnouncements(filters.Announcements)
 		if !filters.Announcements {
-			p.interests = eventSet{}
+			p.interests = eventset.Set{}
 		}
 	}
 	turnedOn := (filters.Events && !before.Events) || (filters.Announcements && !before.Announcements)
@@ -53,7 +54,7 @@ func (s *Segment) filtersBy(p *path) bool {
 }
 
 func (s *Segment) eventFilterState() status.FilterState {
-	return s.filterState(s.filters.Events, s.consumed.complete() && s.nodes > 0)
+	return s.filterState(s.filters.Events, s.consumed.Complete() && s.nodes > 0)
 }
 
 func (s *Segment) filterState(on, complete bool) status.FilterState {
@@ -74,14 +75,14 @@ func (s *Segment) withholdsEvent(message *olcb.Message) bool {
 	}
 	event, present := message.Event()
 	one := eventproto.Range{First: event}
-	return present && !automaticallyRouted.Overlaps(one) && s.eventFilterState() == status.FilterOn && !s.consumed.overlaps(one)
+	return present && !automaticallyRouted.Overlaps(one) && s.eventFilterState() == status.FilterOn && !s.consumed.Overlaps(one)
 }
 
 // Demand implements segment.Upper.
 func (s *Segment) Demand(l *link.Link, events eventproto.Range) wire.Demand {
 	interests := &s.table.paths[l].interests
 	switch {
-	case l.ToGateway, !interests.complete(), automaticallyRouted.Overlaps(events), wellKnown.Overlaps(events), interests.overlaps(events):
+	case l.ToGateway, !interests.Complete(), automaticallyRouted.Overlaps(events), wellKnown.Overlaps(events), interests.Overlaps(events):
 		return wire.Wanted
 	case s.listing.unsettled():
 		return wire.Undecided
@@ -93,7 +94,7 @@ func (s *Segment) Demand(l *link.Link, events eventproto.Range) wire.Demand {
 // settled is called once all nodes have announced their events.
 func (s *Segment) settled() {
 	for _, p := range s.paths {
-		if p.link.ToGateway || !p.interests.complete() {
+		if p.link.ToGateway || !p.interests.Complete() {
 			p.port.ReleaseAnnouncements(eventproto.All)
 		}
 		if !s.lower.Others.HasUnknownSenders() {
@@ -120,11 +121,11 @@ func (s *Segment) learnEvents(n *Node, message *olcb.Message) {
 		s.listing.announced(n)
 	}
 	if s.filters.Events && eventproto.AnnouncesConsumer(mti) {
-		s.consumed.add(n.ID, events)
+		s.consumed.Add(n.ID, events)
 	}
 	// An announcement, a question and a report each show that the event means something here.
-	if s.filters.Announcements && p.link.IsBus() && (!eventproto.IsReport(mti) || !p.interests.overlaps(events)) {
-		isNew := p.interests.add(n.ID, events)
+	if s.filters.Announcements && p.link.IsBus() && (!eventproto.IsReport(mti) || !p.interests.Overlaps(events)) {
+		isNew := p.interests.Add(n.ID, events)
 		if isNew {
 			p.port.ReleaseAnnouncements(events)
 		}
@@ -133,10 +134,10 @@ func (s *Segment) learnEvents(n *Node, message *olcb.Message) {
 
 // forgetEvents takes a node that has left, moved or started anew.
 func (s *Segment) forgetEvents(id olcb.NodeID) {
-	s.consumed.removeNode(id)
+	s.consumed.RemoveNode(id)
 	if s.filters.Announcements {
 		for _, p := range s.paths {
-			p.interests.removeNode(id)
+			p.interests.RemoveNode(id)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"lcbgwd/internal/core/clock"
 	"lcbgwd/internal/core/link"
 	"lcbgwd/internal/core/outbox"
+	"lcbgwd/internal/core/route/eventset"
 	"lcbgwd/internal/core/segment"
 )
 
@@ -32,7 +33,7 @@ type path struct {
 	nodes  list.List
 	simple simpleFilter
 	// interests are the events that mean something to the nodes on a bus.
-	interests eventSet
+	interests eventset.Set
 	// On OpenLCB-TCP, rollCall is pending until all nodes behind the connection have been asked to
 	// speak, and sawStart is set once one of them has started.
 	rollCall *clock.Timer

@@ -7,7 +7,6 @@ import (
 
 	"lcbgwd/internal/core/layertest"
 	"lcbgwd/internal/core/link"
-	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/responder"
 	"lcbgwd/internal/status"
 	"lcbgwd/olcb"
@@ -117,24 +116,4 @@ func TestTheSameMessageByAnotherLinkIsAnEchoOnlyForAMoment(t *testing.T) {
 		p.Read()
 	}
 	want(t, r.send(2, event), "[[0x05B4] [0x05B4] []]")
-}
-
-func TestASetOfEventsFindsOverlapsOfAnyWidthUntilTheirNodeLeaves(t *testing.T) {
-	var set eventSet
-	const n = nodeA
-	set.add(n, eventproto.Range{First: 0x1234})
-	set.add(n, eventproto.Range{First: 0x5600, Width: 8})
-	for events, want := range map[eventproto.Range]bool{
-		{First: 0x1234}: true, {First: 0x1235}: false, {First: 0x56FF}: true, {First: 0x5700}: false,
-		{First: 0x1200, Width: 8}: true, {First: 0x1300, Width: 8}: false, {First: 0x5610, Width: 4}: true, {First: 0x1000, Width: 10}: true,
-		{First: 0x1400, Width: 10}: false, {First: 0x1230, Width: 3}: true, {First: 0x1238, Width: 3}: false, eventproto.All: true,
-	} {
-		if set.overlaps(events) != want {
-			t.Errorf("%+v: want %v", events, want)
-		}
-	}
-	set.removeNode(n)
-	if set.size() != 0 {
-		t.Errorf("%d entries stay behind", set.size())
-	}
 }

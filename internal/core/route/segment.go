@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"lcbgwd/internal/core/link"
+	"lcbgwd/internal/core/route/eventset"
 	"lcbgwd/internal/core/segment"
 	"lcbgwd/internal/core/segment/ours"
 	"lcbgwd/internal/status"
@@ -18,7 +19,7 @@ type Segment struct {
 
 	filters  Filters
 	listing  eventListing
-	consumed eventSet
+	consumed eventset.Set
 }
 
 // AddSegment adds the segment that build makes, which reports to the value that it is given.

@@ -66,10 +66,10 @@ func (t *Table) AddSizes(sizes report.Sizes) {
 	sizes["lookups"] += len(t.lookups.byNode) + len(t.lookups.byLink) + t.lookups.bytes
 	for _, s := range t.segments {
 		sizes["nodes"] += s.nodes
-		sizes["consumed events"] += s.consumed.size() + len(s.listing.pending) + len(s.listing.toAsk)
+		sizes["consumed events"] += s.consumed.Size() + len(s.listing.pending) + len(s.listing.toAsk)
 	}
 	for _, p := range t.paths {
 		sizes["nodes"] += p.nodes.Len() + p.simple.simple + p.simple.full + p.simple.unknown
-		sizes["events of interest"] += p.interests.size()
+		sizes["events of interest"] += p.interests.Size()
 	}
 }

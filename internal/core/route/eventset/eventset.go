@@ -1,4 +1,5 @@
-package route
+// Package eventset keeps the events and ranges that nodes have named, for the filters to ask about.
+package eventset
 
 import (
 	"lcbgwd/internal/core/tally"
@@ -10,9 +11,9 @@ import (
 // blockStep is the difference in width between one size of block and the next.
 const blockStep = 8
 
-// eventSet is the events and ranges that some nodes have named, kept by node so that each can leave.
+// Set is the events and ranges that some nodes have named, kept by node so that each can leave.
 // The zero value is empty.
-type eventSet struct {
+type Set struct {
 	byNode map[olcb.NodeID]map[eventproto.Range]struct{}
 	// named counts the nodes for each range, and widths the entries for each width. A block is a range
 	// whose width is a multiple of blockStep. blocks counts, for each that holds any entry, the
@@ -24,10 +25,10 @@ type eventSet struct {
 	overflowed map[olcb.NodeID]bool
 }
 
-// add reports whether the events are new for the node.
-func (s *eventSet) add(node olcb.NodeID, events eventproto.Range) (isNew bool) {
+// Add reports whether the events are new for the node.
+func (s *Set) Add(node olcb.NodeID, events eventproto.Range) (isNew bool) {
 	if s.byNode == nil {
-		*s = eventSet{
+		*s = Set{
 			byNode: map[olcb.NodeID]map[eventproto.Range]struct{}{}, named: map[eventproto.Range]int{},
 			blocks: map[eventproto.Range]int{}, widths: map[uint8]int{}, overflowed: map[olcb.NodeID]bool{},
 		}
@@ -47,7 +48,7 @@ func (s *eventSet) add(node olcb.NodeID, events eventproto.Range) (isNew bool) {
 	return !known
 }
 
-func (s *eventSet) count(events eventproto.Range, change int) {
+func (s *Set) count(events eventproto.Range, change int) {
 	s.entries += change
 	tally.Add(s.named, events, change)
 	tally.Add(s.widths, events.Width, change)
@@ -63,7 +64,8 @@ func (s *eventSet) count(events eventproto.Range, change int) {
 	}
 }
 
-func (s *eventSet) removeNode(node olcb.NodeID) {
+// RemoveNode takes out what a node has named.
+func (s *Set) RemoveNode(node olcb.NodeID) {
 	for events := range s.byNode[node] {
 		s.count(events, -1)
 	}
@@ -71,10 +73,11 @@ func (s *eventSet) removeNode(node olcb.NodeID) {
 	delete(s.overflowed, node)
 }
 
-func (s *eventSet) complete() bool { return len(s.overflowed) == 0 }
+// Complete reports whether there has been room for all that was added.
+func (s *Set) Complete() bool { return len(s.overflowed) == 0 }
 
-// overlaps reports whether any of some events is in the set. Its time does not grow with the set.
-func (s *eventSet) overlaps(events eventproto.Range) bool {
+// Overlaps reports whether any of some events is in the set. Its time does not grow with the set.
+func (s *Set) Overlaps(events eventproto.Range) bool {
 	blockWidth := events.Width - events.Width%blockStep
 	if blockWidth > 0 && hasPart(s.blocks, events, blockWidth) {
 		return true
@@ -98,6 +101,7 @@ func hasPart(counts map[eventproto.Range]int, whole eventproto.Range, width uint
 	return false
 }
 
-func (s *eventSet) size() int {
+// Size counts the entries of the set's tables.
+func (s *Set) Size() int {
 	return s.entries + len(s.byNode) + len(s.named) + len(s.blocks) + len(s.overflowed)
 }
