@@ -147,7 +147,6 @@ func TestVMPeersThatVanishAreNoticedWithin30Seconds(t *testing.T) {
 	shell(t, "tc qdisc add dev lo root netem loss 100%; cansend bus0 123#")
 	began := time.Now()
 	defer shell(t, "tc qdisc delete dev lo root")
-	bus.until("10703...#030000000001")
 	await(t, "both", func() bool { return g.status().Counters.Disconnects[status.DisconnectVanished] == 2 })
 	if waited := time.Since(began); waited > 30*time.Second {
 		t.Errorf("it took %v", waited)

@@ -49,12 +49,17 @@ type contact struct {
 	lostSince time.Time
 }
 
+// noteSending comes before a frame is written, with the lock held. After that, its answer could be
+// heard first.
+func (s *session) noteSending() {
+	if s.contact.sentSince.IsZero() {
+		s.contact.sentSince = s.Engine.Now()
+	}
+}
+
 // noteSent takes a frame that the adapter has been given, with the lock held.
 func (s *session) noteSent(frame *can.Frame) {
 	c := &s.contact
-	if c.sentSince.IsZero() {
-		c.sentSince = s.Engine.Now()
-	}
 	if c.asking && frames.Parse(frame).Kind == frames.MapEnquiry {
 		signal(c.asked)
 	}

@@ -50,6 +50,7 @@ func (a *serialAdapter) runSession(ctx context.Context) error {
 	s.send = func(frame can.Frame) bool {
 		select {
 		case s.frames <- frame:
+			s.noteSending()
 			return true
 		default:
 			return false
