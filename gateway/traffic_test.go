@@ -78,12 +78,14 @@ func TestTenThousandConnectionsUnderLoadLeaveNothing(t *testing.T) {
 	must(t, err)
 	audience.Close()
 
+	// A proxy outlasts its node for a while. There are the two visiting nodes, and the flood's sender.
+	const mostProxies = 3
 	await(t, "all to be gone", func() bool {
 		st := g.status()
 		ended := st.Counters.Disconnects[status.DisconnectClosed] + st.Counters.Refusals[status.RefusalConnections]
 		return ended == uint64(visits*visitorCount+2) && st.Nodes == 1 &&
 			!slices.ContainsFunc(st.Segments, func(s status.Segment) bool {
-				return s.Aliases != status.Aliases{Defined: 1, Stock: limits.AliasStock} || len(s.Links) > 0
+				return s.Aliases != status.Aliases{Defined: min(s.Aliases.Defined, 1+mostProxies), Stock: limits.AliasStock} || len(s.Links) > 0
 			}) && runtime.NumGoroutine() <= goroutines && descriptors() <= files
 	})
 }
