@@ -48,7 +48,7 @@ func (l *Link) Disconnected(reason status.Disconnect, detail string) {
 	vanishedGateway := reason == status.DisconnectVanished && l.state.Gateway != ""
 	if fault, faulty := faultyDisconnects[reason]; faulty && !vanishedGateway {
 		recorder.Log.Warn("a connection "+fault.what, "link", l.String(), "detail", detail, "advice", fault.advice)
-		recorder.Incident(string(reason)+" "+host(l.state.Name), status.Problem{
+		recorder.Incident(string(reason)+" "+l.state.Host(), status.Problem{
 			Kind: status.ProblemClientDropped, Severity: status.SeverityWarning,
 			Summary: fmt.Sprintf("The %v %s.", l, fault.what), Advice: fault.advice,
 		})
@@ -65,14 +65,4 @@ func (l *Link) Disconnected(reason status.Disconnect, detail string) {
 	if l.state.IsClient() {
 		l.Remove()
 	}
-}
-
-// host drops the port, which differs each time that the same client connects.
-func host(address string) string {
-	for i := len(address) - 1; i > 0; i-- {
-		if address[i] == ':' {
-			return address[:i]
-		}
-	}
-	return address
 }

@@ -11,7 +11,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"lcbgwd/internal/core/clock"
@@ -183,8 +182,8 @@ func (r *Register) Info(id olcb.NodeID) olcb.NodeInfo {
 
 func placeOf(l *link.Link) inventory.Place {
 	place := inventory.Place{Segment: l.Segment, Kind: l.Kind, Link: l.Name}
-	if colon := strings.LastIndexByte(l.Name, ':'); colon > 0 && l.IsClient() {
-		place.Link = l.Name[:colon]
+	if l.IsClient() {
+		place.Link = l.Host()
 	}
 	return place
 }

@@ -22,8 +22,7 @@ const (
 )
 
 const (
-	isTrain    olcb.EventID = 0x0101_0000_0000_0303
-	trainReply olcb.MTI     = 0x01E9
+	isTrain olcb.EventID = 0x0101_0000_0000_0303
 	// trainControl is a flag in the second byte of a Protocol Support Reply.
 	trainControl = 0x04
 	// A datagram of Memory Configuration starts with memoryConfiguration. In its second byte, the bits of
@@ -48,7 +47,7 @@ func (r *Register) Hear(message olcb.Message) {
 // showsVisitor reports whether only a train, a throttle or a tool would send a message.
 func showsVisitor(m *olcb.Message) bool {
 	switch m.MTI {
-	case trainproto.Command, trainReply, olcb.SimpleNodeInfoRequest:
+	case trainproto.Command, trainproto.Reply, olcb.SimpleNodeInfoRequest:
 		return true
 	case olcb.ProtocolSupportReply:
 		return len(m.Data) > 1 && m.Data[1]&trainControl != 0

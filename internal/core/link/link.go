@@ -4,6 +4,7 @@
 package link
 
 import (
+	"strings"
 	"time"
 
 	"lcbgwd/internal/status"
@@ -60,6 +61,14 @@ func (l *Link) IsClient() bool {
 
 // IsUplink reports whether the link is a connection that the gateway dials.
 func (l *Link) IsUplink() bool { return !l.isBus && !l.IsClient() }
+
+// Host returns the link's name without its port, which differs each time that the same client connects.
+func (l *Link) Host() string {
+	if colon := strings.LastIndexByte(l.Name, ':'); colon > 0 {
+		return l.Name[:colon]
+	}
+	return l.Name
+}
 
 // Passes is the absence of a reason to withhold.
 const Passes status.Filter = ""

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"time"
 
+	"lcbgwd/internal/lcc/streamproto"
 	"lcbgwd/olcb"
 )
 
@@ -114,9 +115,8 @@ func MustAnswer(mti olcb.MTI) bool {
 
 // IsExchange reports whether an MTI is one of the datagram or the stream protocol.
 func IsExchange(mti olcb.MTI) bool {
-	const streamRequest, streamReply, streamProceed, streamComplete = 0x0CC8, 0x0868, 0x0888, 0x08A8
 	switch mti {
-	case olcb.Datagram, olcb.DatagramReceivedOK, olcb.DatagramRejected, olcb.StreamData, streamRequest, streamReply, streamProceed, streamComplete:
+	case olcb.Datagram, olcb.DatagramReceivedOK, olcb.DatagramRejected, olcb.StreamData, streamproto.Request, streamproto.Reply, streamproto.Proceed, streamproto.Complete:
 		return true
 	default:
 		return false

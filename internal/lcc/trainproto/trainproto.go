@@ -3,8 +3,11 @@ package trainproto
 
 import "lcbgwd/olcb"
 
-// Command is the type of the message that drives a train.
-const Command olcb.MTI = 0x05EB
+// Command is the type of the message that drives a train, and Reply that of the train's answer.
+const (
+	Command olcb.MTI = 0x05EB
+	Reply   olcb.MTI = 0x01E9
+)
 
 // In a Command's first byte, Forwarded is a flag and the rest is the instruction.
 const (

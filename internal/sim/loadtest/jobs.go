@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"lcbgwd/internal/lcc/streamproto"
 	"lcbgwd/olcb"
 )
 
@@ -25,8 +26,6 @@ const (
 	replyPending = 0x80
 	streamID     = 0x5A
 )
-
-const streamProceed olcb.MTI = 0x0888
 
 // block returns the bytes that a job moves in one step. They differ from step to step.
 func block(number, length int) []byte {
@@ -101,14 +100,14 @@ func (a *Audience) StreamFirmware(windows int) (Delays, error) {
 			if !bytes.HasPrefix(block(number, windowBytes), window) {
 				return fmt.Errorf("the stream is damaged within its first %d bytes", len(window))
 			} else if len(window) == windowBytes {
-				return board.send(message{streamProceed, part.peer, []byte{streamID, streamID, 0, 0}})
+				return board.send(message{streamproto.Proceed, part.peer, []byte{streamID, streamID, 0, 0}})
 			}
 		}
 	}, func(tool *peer, number int) error {
 		if err := tool.send(message{olcb.StreamData, a.senderAs, slices.Concat([]byte{streamID}, block(number, windowBytes))}); err != nil {
 			return err
 		}
-		_, err := tool.await(streamProceed)
+		_, err := tool.await(streamproto.Proceed)
 		return err
 	})
 }

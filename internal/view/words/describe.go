@@ -8,6 +8,7 @@ import (
 	"lcbgwd/internal/lcc/eventproto"
 	"lcbgwd/internal/lcc/gatewayproto"
 	"lcbgwd/internal/lcc/responder"
+	"lcbgwd/internal/lcc/streamproto"
 	"lcbgwd/internal/lcc/trainproto"
 	"lcbgwd/olcb"
 )
@@ -27,12 +28,7 @@ type Names interface {
 
 // The message types that only the monitor tells apart.
 const (
-	learnEvent     olcb.MTI = 0x0594
-	trainReply     olcb.MTI = 0x01E9
-	streamRequest  olcb.MTI = 0x0CC8
-	streamReply    olcb.MTI = 0x0868
-	streamProceed  olcb.MTI = 0x0888
-	streamComplete olcb.MTI = 0x08A8
+	learnEvent olcb.MTI = 0x0594
 )
 
 // wording gives a type of message its title. Where detail returns "", the data is shown as bytes.
@@ -78,13 +74,13 @@ var wordings = map[olcb.MTI]wording{
 	olcb.SimpleNodeInfoReply:   {"Node information", nodeInformation},
 
 	trainproto.Command: {"Train command", trainCommandWords},
-	trainReply:         {"Train reply", trainReplyWords},
+	trainproto.Reply:   {"Train reply", trainReplyWords},
 
-	streamRequest:   {"Stream request", nil},
-	streamReply:     {"Stream reply", nil},
-	olcb.StreamData: {"Stream data", streamData},
-	streamProceed:   {"Stream proceed", nil},
-	streamComplete:  {"Stream complete", nil},
+	streamproto.Request:  {"Stream request", nil},
+	streamproto.Reply:    {"Stream reply", nil},
+	olcb.StreamData:      {"Stream data", streamData},
+	streamproto.Proceed:  {"Stream proceed", nil},
+	streamproto.Complete: {"Stream complete", nil},
 }
 
 // Message describes a message, whose Data may be only the start of its length.
